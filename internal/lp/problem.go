@@ -1,0 +1,27 @@
+package lp
+
+// Problem is min Costᵀx over Lower ≤ x ≤ Upper and the rows.
+type Problem struct {
+	Cost, Lower, Upper []float64
+	Rows               []Row
+	// Integer marks the columns that a MIP solve keeps whole. It may be nil, and an LP solve ignores it.
+	Integer []bool
+}
+
+// Row is Lower ≤ Σ Value[k]·x[Index[k]] ≤ Upper, with no index twice. A solver may keep a row's slices, and never
+// writes to them.
+type Row struct {
+	Index        []int32
+	Value        []float64
+	Lower, Upper float64
+}
+
+// Activity returns the sum of the row's terms at x.
+func (r *Row) Activity(x []float64) float64 {
+	sum := 0.0
+	values := r.Value[:len(r.Index)]
+	for k, j := range r.Index {
+		sum += values[k] * x[j]
+	}
+	return sum
+}

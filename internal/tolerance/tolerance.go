@@ -1,0 +1,16 @@
+// Package tolerance names the numerical thresholds that decide what counts as right. Thresholds that only steer a
+// search live beside that search.
+package tolerance
+
+const (
+	// Integrality is how far from a whole number an integer column may lie and still be rounded to it.
+	Integrality = 1e-6
+	// Feasibility is how far a reported solution may violate a row or a bound, relative to the size of its terms.
+	Feasibility = 1e-6
+	// Violation is how far a block's cost must exceed its estimate, relative to the cost's size, to be worth a cut.
+	Violation = 1e-9
+	// AbsoluteGap ends a solve whose objective is too near zero for a relative gap.
+	AbsoluteGap = 1e-9
+	// Cancellation is the share of a sum's largest term below which the sum is rounding noise.
+	Cancellation = 1e-12
+)

@@ -1,0 +1,109 @@
+package sunder
+
+import (
+	"time"
+
+	"github.com/sunder-opt/sunder/pkg/cglp"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// Options steer a solve. The zero value picks everything from the problem.
+type Options struct {
+	Method Method
+	// Gap is the relative gap that ends a solve. Zero means 1e-4 with integer columns and 1e-6 without; ExactGap asks
+	// for the tightest that the arithmetic supports.
+	Gap float64
+	// TimeLimit and NodeLimit stop a solve with the best result so far. Zero is no limit. A deadline on the context
+	// acts as a time limit, and its cancellation as an interrupt.
+	TimeLimit time.Duration
+	NodeLimit int64
+	// Threads is the number of threads that solve subproblems in each process. Zero shares the machine's cores among
+	// the processes.
+	Threads int
+	// Workers is the number of worker processes to start. Zero solves in this process.
+	Workers int
+	// WorkerPath is the sunder-worker program. If empty it is sought beside this program, then on PATH.
+	WorkerPath string
+	// Samples, if positive, solves that many scenarios drawn from the distribution.
+	Samples int
+	// Seed fixes the sample and every other random choice.
+	Seed uint64
+	// Relax drops integrality from both stages.
+	Relax bool
+	// Solver is the LP back end: "clp" (the default) or "highs".
+	Solver string
+	Oracle OracleKind
+	// Groups bounds the number of cost variables in the master, each the mean of a group of blocks: 1 is single-cut,
+	// MultiCut gives every block its own, and zero picks a number from the problem's size.
+	Groups        int
+	Stabilization Stabilization
+	Disjunctive   Disjunctive
+	// Recourse, if not nil, stands in for the problem's second stage.
+	Recourse *Recourse
+	// DebugSolution is a known optimal first stage, by name. The solve fails at the first cut, fixing or pruning that
+	// wrongly excludes it.
+	DebugSolution map[string]float64
+	// Progress, if not nil, is called from the solve, never concurrently, whenever its state has moved.
+	Progress func(Progress)
+}
+
+const (
+	// ExactGap is the smallest Options.Gap that a solve honours.
+	ExactGap = 1e-9
+	// MultiCut is the Options.Groups that gives every block a cost variable of its own.
+	MultiCut = -1
+)
+
+// Method is a way to solve. The empty method is MethodAuto.
+type Method string
+
+// The methods.
+const (
+	MethodAuto         Method = "auto"          // picked from the problem's structure
+	MethodExtensive    Method = "extensive"     // one deterministic equivalent, given to the back end
+	MethodSequential   Method = "sequential"    // solve the master, add cuts, repeat
+	MethodTree         Method = "tree"          // one branch-and-bound tree, with cuts at its nodes
+	MethodDisjunctive  Method = "disjunctive"   // the tree with disjunctive Benders cuts
+	MethodCuttingPlane Method = "cutting-plane" // disjunctive cuts and no branching, for mixed-binary problems
+)
+
+// OracleKind is a way to derive a block's cut. The empty kind is OracleAuto.
+type OracleKind string
+
+// The kinds of oracle.
+const (
+	OracleAuto      OracleKind = "auto"      // the closed form where a block has one, and classical elsewhere
+	OracleClassical OracleKind = "classical" // the subproblem's duals, or its Farkas ray
+	OracleUnified   OracleKind = "unified"   // optimality and feasibility cuts from one normalised LP
+	OraclePareto    OracleKind = "pareto"    // among the tight cuts, the highest at a core point
+	OracleKnapsack  OracleKind = "knapsack"  // the closed form; refused if some block has none
+)
+
+// Stabilization is how the root LP's loop keeps its points from jumping. The empty one is StabilizationAuto.
+type Stabilization string
+
+// The stabilizations.
+const (
+	StabilizationAuto        Stabilization = "auto"
+	StabilizationNone        Stabilization = "none"         // separate the master's optimum
+	StabilizationInOut       Stabilization = "in-out"       // separate between it and a stability centre
+	StabilizationTrustRegion Stabilization = "trust-region" // solve the master in a box around the best point
+)
+
+// Disjunctive steers the disjunctive cuts of MethodDisjunctive and MethodCuttingPlane.
+type Disjunctive struct {
+	// Options steer each separation. Their Solver and Seed are taken from the solve's options.
+	cglp.Options
+	// RootRounds bounds the separations at the root. Zero is the default, and a negative number is none.
+	RootRounds int
+	// Frequency separates at every so many fractional nodes. Zero is the default, and a negative number is never.
+	Frequency int
+}
+
+// Recourse is a second stage priced by the caller's own oracle, in this process. The oracle's points list the
+// problem's first-stage columns in their order, and its costs are minimised: under Maximize it prices the loss.
+type Recourse struct {
+	Oracle oracle.Oracle
+	// Weights has each block's weight in the objective, such as its probability. None is negative.
+	Weights []float64
+}

@@ -1,0 +1,65 @@
+package oracle
+
+import "context"
+
+// Oracle separates points from the epigraphs of the blocks' costs. Calls do not overlap.
+type Oracle interface {
+	// Separate returns one answer for each point, in order. It keeps no slice of the points and changes none; the
+	// answers belong to the caller. When ctx ends it returns ctx's error promptly.
+	Separate(ctx context.Context, points []Point) ([]Answer, error)
+}
+
+// Point is a first stage to be priced, with the master's estimates of the blocks' costs there.
+type Point struct {
+	// X has a value for each first-stage column. It respects their bounds, but perhaps not rows or integrality.
+	X []float64
+	// Blocks lists the blocks asked about, ascending. Nil means all.
+	Blocks []int
+	// T has an estimate for each block asked about. A block whose cost exceeds its estimate owes a cut that the
+	// estimate violates; the others need give none. Nil asks every block for a cut that is tight at X, and so does an
+	// estimate of -Inf for its block. An estimate of +Inf asks for no optimality cut.
+	T []float64
+	// Core, if not nil, lies well inside the first stage's feasible set. An oracle may use it to choose among cuts.
+	Core []float64
+	// Ray makes X a direction along which the master is unbounded; T is then nil. Each value is the rate at which the
+	// block's cost grows far along X, and each cut is an ordinary valid cut whose slope along X is that rate. Where
+	// the block turns infeasible far along X, the value is +Inf and a feasibility cut has a positive slope along X.
+	// A first stage with finite bounds never asks this.
+	Ray bool
+}
+
+// Answer is what the blocks say about one point.
+type Answer struct {
+	// Values has an entry for each block asked about.
+	Values []Value
+	// Cuts is ordered by block. An infeasible block always gives a violated cut.
+	Cuts []Cut
+}
+
+// Value is a block's cost at a point: +Inf if the block is infeasible, and -Inf if it is feasible and unbounded.
+type Value struct {
+	Cost float64
+	// Bound says that Cost is only a lower bound. The answer then holds a cut that the point violates.
+	Bound bool
+	// Source names the scenario that makes Cost infinite, for messages to the user. It may be empty.
+	Source string
+}
+
+// Cut is the inequality t_Block ≥ Constant + Σ Slope[k]·x[Index[k]], valid at every x within the first stage's bounds.
+// A feasibility cut has 0 in place of t_Block, and is valid wherever the block is feasible.
+type Cut struct {
+	Block       int
+	Feasibility bool
+	Constant    float64
+	Index       []int32 // ascending
+	Slope       []float64
+}
+
+// At returns the cut's right-hand side at x.
+func (c *Cut) At(x []float64) float64 {
+	sum := c.Constant
+	for k, j := range c.Index {
+		sum += c.Slope[k] * x[j]
+	}
+	return sum
+}

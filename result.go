@@ -1,0 +1,67 @@
+package sunder
+
+// ResultVersion is the version of the JSON form of a Result.
+const ResultVersion = 1
+
+// Result is the end of a solve, in the problem's own sense and names. A nil number is unknown or infinite.
+type Result struct {
+	Version int    `json:"version"`
+	Status  Status `json:"status"`
+	// Objective is the true cost of FirstStage.
+	Objective *float64 `json:"objective"`
+	// Bound is proven: no solution is better.
+	Bound *float64 `json:"bound"`
+	// Gap is |Objective − Bound| / max(1e-9, |Objective|).
+	Gap    *float64 `json:"gap"`
+	Method Method   `json:"method"`
+	// FirstStage is the best solution found, or nil.
+	FirstStage map[string]float64 `json:"first_stage"`
+	Stats      Stats              `json:"stats"`
+	Warnings   []string           `json:"warnings"`
+	// Message explains a status of infeasible, unbounded or numerical.
+	Message string `json:"message,omitempty"`
+}
+
+// Status is how a solve ended.
+type Status string
+
+// The ends of a solve.
+const (
+	StatusOptimal     Status = "optimal"
+	StatusInfeasible  Status = "infeasible"
+	StatusUnbounded   Status = "unbounded"
+	StatusTimeLimit   Status = "time_limit"
+	StatusNodeLimit   Status = "node_limit"
+	StatusInterrupted Status = "interrupted"
+	StatusNumerical   Status = "numerical"
+)
+
+// Stats counts a solve's work.
+type Stats struct {
+	Seconds float64 `json:"seconds"`
+	// Nodes counts the nodes solved, the root included. It is 0 without integer columns.
+	Nodes int64 `json:"nodes"`
+	// Rounds counts the requests to the oracle, and OracleCalls the blocks priced in them.
+	Rounds          int64 `json:"rounds"`
+	BendersCuts     int64 `json:"benders_cuts"`
+	DisjunctiveCuts int64 `json:"disjunctive_cuts"`
+	OracleCalls     int64 `json:"oracle_calls"`
+	// RootBound is the bound before any branching.
+	RootBound *float64 `json:"root_bound"`
+	Scenarios int64    `json:"scenarios"`
+	// Workers counts the worker processes that answered.
+	Workers int `json:"workers"`
+}
+
+// Progress is the state of a running solve. A nil number is not known yet.
+type Progress struct {
+	Seconds         float64  `json:"seconds"`
+	Nodes           int64    `json:"nodes"`
+	OpenNodes       int64    `json:"open_nodes"`
+	Rounds          int64    `json:"rounds"`
+	Bound           *float64 `json:"bound"`
+	Incumbent       *float64 `json:"incumbent"`
+	Gap             *float64 `json:"gap"`
+	BendersCuts     int64    `json:"benders_cuts"`
+	DisjunctiveCuts int64    `json:"disjunctive_cuts"`
+}
