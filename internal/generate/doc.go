@@ -1,0 +1,5 @@
+// Package generate builds instances of the standard benchmark families.
+//
+// A seed gives the same instance on every platform: the draws are whole numbers from a PCG stream, and no value
+// passes through a library function or a fused multiply-add whose rounding could differ between processors.
+package generate
