@@ -14,3 +14,10 @@ const (
 	// Cancellation is the share of a sum's largest term below which the sum is rounding noise.
 	Cancellation = 1e-12
 )
+
+const (
+	// ProbabilityWarning is how far probabilities may sum from 1 before the user is told.
+	ProbabilityWarning = 1e-6
+	// ProbabilityRefusal is how far they may sum from 1 and still be taken for a rounded distribution.
+	ProbabilityRefusal = 0.05
+)
