@@ -1,0 +1,170 @@
+package decompose
+
+import (
+	"fmt"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// FirstStage is the part of a problem that the master holds, as a minimisation.
+type FirstStage struct {
+	Names []string
+	// LP has the expected costs. Its Integer is never nil.
+	LP       lp.Problem
+	Constant float64
+}
+
+// FirstStageOf returns the first stage of a valid problem.
+func FirstStageOf(p *model.Problem) (*FirstStage, error) {
+	s, err := stage(p)
+	if err != nil {
+		return nil, err
+	}
+	return s.firstStage(), nil
+}
+
+// staging says which stage each column and row of a problem belongs to.
+type staging struct {
+	*model.Problem
+	sign      float64 // turns a cost into one to be minimised
+	position  []int32 // of a column within the first stage, or -1
+	secondRow []bool
+	totals    []float64 // of each factor's probabilities
+	total     float64   // of all scenarios' probabilities
+}
+
+func stage(p *model.Problem) (*staging, error) {
+	s := &staging{Problem: p, sign: 1, position: make([]int32, len(p.Columns)), total: 1}
+	if p.Maximize {
+		s.sign = -1
+	}
+	count := int32(0)
+	for j, stage := range p.Stages() {
+		s.position[j] = -1
+		if stage == model.First {
+			s.position[j] = count
+			count++
+		}
+	}
+	s.secondRow = make([]bool, len(p.Rows))
+	for i, row := range p.Rows {
+		for _, term := range row.Terms {
+			s.secondRow[i] = s.secondRow[i] || s.links(term)
+		}
+	}
+	return s, s.readDistribution()
+}
+
+func (s *staging) isFirst(column int) bool { return s.position[column] >= 0 }
+
+// links reports whether a term ties its row to a second-stage column.
+func (s *staging) links(term model.Term) bool {
+	return term.Coefficient != 0 && !s.isFirst(term.Column)
+}
+
+func (s *staging) readDistribution() error {
+	for _, factor := range s.Factors {
+		total := 0.0
+		for _, outcome := range factor.Outcomes {
+			total += outcome.Probability
+			for _, change := range outcome.Changes {
+				if err := s.markRandom(change.Target); err != nil {
+					return err
+				}
+			}
+		}
+		if !(total > 0) {
+			return refusal("the outcomes of %q have no probability; they must sum to 1", factor.Name)
+		}
+		s.totals = append(s.totals, total)
+		s.total *= total
+	}
+	for _, marginal := range s.Marginals {
+		if err := s.markRandom(marginal.Target); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *staging) markRandom(target model.Target) error {
+	switch target.Field {
+	case model.RHS, model.Range, model.Coefficient:
+		s.secondRow[target.Row] = true
+	case model.Lower, model.Upper:
+		if s.isFirst(target.Column) {
+			return refusal("first-stage column %q has a random bound; state it as a row", s.Columns[target.Column].Name)
+		}
+	case model.Cost, model.Constant:
+	}
+	return nil
+}
+
+func (s *staging) firstStage() *FirstStage {
+	first := &FirstStage{Constant: s.sign * s.Constant, LP: lp.Problem{Integer: []bool{}}}
+	for j, column := range s.Columns {
+		if s.isFirst(j) {
+			first.Names = append(first.Names, column.Name)
+			first.LP.Cost = append(first.LP.Cost, s.sign*column.Cost)
+			first.LP.Lower = append(first.LP.Lower, column.Lower)
+			first.LP.Upper = append(first.LP.Upper, column.Upper)
+			first.LP.Integer = append(first.LP.Integer, column.Integer)
+		}
+	}
+	for i, row := range s.Rows {
+		if !s.secondRow[i] {
+			first.LP.Rows = append(first.LP.Rows, s.firstRow(row))
+		}
+	}
+	for k, factor := range s.Factors {
+		for _, outcome := range factor.Outcomes {
+			for _, change := range outcome.Changes {
+				s.expect(first, change, outcome.Probability*s.total/s.totals[k])
+			}
+		}
+	}
+	for _, marginal := range s.Marginals {
+		s.expect(first, model.Change{Target: marginal.Target, Value: mean(marginal)}, s.total)
+	}
+	return first
+}
+
+func (s *staging) firstRow(row model.Row) lp.Row {
+	var out lp.Row
+	out.Lower, out.Upper = row.Bounds()
+	for _, term := range row.Terms {
+		if term.Coefficient != 0 {
+			out.Index = append(out.Index, s.position[term.Column])
+			out.Value = append(out.Value, term.Coefficient)
+		}
+	}
+	return out
+}
+
+// expect counts a change of the constant or of a first-stage cost with its probability.
+func (s *staging) expect(first *FirstStage, change model.Change, probability float64) {
+	switch {
+	case change.Field == model.Constant:
+		first.Constant += s.sign * probability * (change.Value - s.Constant)
+	case change.Field == model.Cost && s.isFirst(change.Column):
+		first.LP.Cost[s.position[change.Column]] += s.sign * probability * (change.Value - s.Columns[change.Column].Cost)
+	}
+}
+
+func mean(m model.Marginal) float64 {
+	draw := m.Parameters[0]
+	switch m.Law {
+	case model.Uniform:
+		draw = (m.Parameters[0] + m.Parameters[1]) / 2
+	case model.Lognormal:
+		draw = math.Exp(m.Parameters[0] + m.Parameters[1]/2)
+	case model.Normal:
+	}
+	return m.Shift + m.Scale*draw
+}
+
+func refusal(format string, arguments ...any) error {
+	return &model.InputError{Message: fmt.Sprintf(format, arguments...)}
+}

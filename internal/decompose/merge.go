@@ -1,0 +1,143 @@
+package decompose
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"math"
+	"slices"
+)
+
+// edit puts a value in a slot.
+type edit struct {
+	slot  int32
+	value float64
+}
+
+// variant is an outcome as one family sees it.
+type variant struct {
+	origin      int // what its label is made from
+	probability float64
+	edits       []edit
+}
+
+// absorb merges an identical outcome into v. The label goes to the first that has any probability, since only such an
+// outcome can be blamed for an unbounded cost.
+func (v *variant) absorb(origin int, probability float64) {
+	if v.origin < 0 || v.probability == 0 && probability > 0 {
+		v.origin = origin
+	}
+	v.probability += probability
+}
+
+// newFactor sorts variants so that those that agree on the dearer slots are neighbours, and merges identical ones.
+func newFactor(variants []variant, label func(origin int) string) Factor {
+	size := 0
+	for _, v := range variants {
+		slices.SortFunc(v.edits, func(a, b edit) int { return cmp.Compare(a.slot, b.slot) })
+		size += len(v.edits)
+	}
+	slices.SortFunc(variants, func(a, b variant) int {
+		return cmp.Or(compareEdits(a.edits, b.edits), a.origin-b.origin)
+	})
+	f := Factor{Start: Ints{0}, Slot: make(Ints, 0, size), Value: make(Floats, 0, size)}
+	for k := 0; k < len(variants); {
+		v := variants[k]
+		for k++; k < len(variants) && slices.Equal(v.edits, variants[k].edits); k++ {
+			v.absorb(variants[k].origin, variants[k].probability)
+		}
+		for _, e := range v.edits {
+			f.Slot, f.Value = append(f.Slot, e.slot), append(f.Value, e.value)
+		}
+		f.Start = append(f.Start, int32(len(f.Slot)))
+		f.Probability, f.Labels = append(f.Probability, v.probability), append(f.Labels, label(v.origin))
+	}
+	return f
+}
+
+// compareEdits orders lists as words, but with a list after its extensions: its end acts as a last, cheapest, slot.
+func compareEdits(a, b []edit) int {
+	for k := range min(len(a), len(b)) {
+		if a[k] != b[k] {
+			return cmp.Or(cmp.Compare(a[k].slot, b[k].slot), cmp.Compare(a[k].value, b[k].value))
+		}
+	}
+	return len(b) - len(a)
+}
+
+// merge makes one family of identical random components, and one of deterministic components with the same shape,
+// which then share a live LP as scenarios do.
+func merge(drafts []draft) []Family {
+	var kinds [][]*Family
+	number := map[[sha256.Size]byte]int{}
+	var key []byte
+	for k := range drafts {
+		f := &drafts[k].Family
+		// Shards divide only the first factor, so it should be the largest.
+		slices.SortStableFunc(f.Factors, func(a, b Factor) int { return len(b.Probability) - len(a.Probability) })
+		key = f.appendKey(key[:0])
+		digest := sha256.Sum256(key)
+		if _, ok := number[digest]; !ok {
+			number[digest] = len(kinds)
+			kinds = append(kinds, nil)
+		}
+		kinds[number[digest]] = append(kinds[number[digest]], f)
+	}
+	families := make([]Family, len(kinds))
+	for k, kind := range kinds {
+		families[k] = *kind[0]
+		if len(kind[0].Factors) == 0 && len(kind) > 1 {
+			families[k].Scale, families[k].Factors = 1, []Factor{differences(kind)}
+			continue
+		}
+		for _, twin := range kind[1:] {
+			families[k].Scale += twin.Scale
+		}
+	}
+	return families
+}
+
+// appendKey appends what two families must share to be merged.
+func (f *Family) appendKey(key []byte) []byte {
+	key = Ints{int32(f.Columns), int32(f.Rows()), int32(len(f.Factors))}.appendTo(key)
+	for _, list := range []Ints{f.W.Start, f.W.Index, f.T.Start, f.T.Index} {
+		key = list.appendTo(key)
+	}
+	if len(f.Factors) == 0 {
+		return f.appendSigns(key)
+	}
+	key = f.Core.appendTo(key)
+	for _, factor := range f.Factors {
+		key = Ints{int32(len(factor.Probability))}.appendTo(key)
+		key = factor.Slot.appendTo(factor.Start.appendTo(key))
+		key = factor.Value.appendTo(factor.Probability.appendTo(key))
+	}
+	return key
+}
+
+// appendSigns keeps apart deterministic families whose union would lose a closed form that some of them have.
+func (f *Family) appendSigns(key []byte) []byte {
+	if f.Knapsack() == nil {
+		return key
+	}
+	core := f.Layout().View(f.Core)
+	for _, list := range [][]float64{core.W, core.Below, core.Above} {
+		for _, v := range list {
+			key = append(key, byte(math.Float64bits(v)>>63), byte(cmp.Compare(v, 0)))
+		}
+	}
+	return key
+}
+
+// differences returns a factor with an outcome for each of some deterministic families, against the first.
+func differences(kind []*Family) Factor {
+	variants := make([]variant, len(kind))
+	for k, f := range kind {
+		variants[k] = variant{origin: k, probability: f.Scale}
+		for slot, value := range f.Core {
+			if value != kind[0].Core[slot] {
+				variants[k].edits = append(variants[k].edits, edit{int32(slot), value})
+			}
+		}
+	}
+	return newFactor(variants, func(k int) string { return kind[k].Label })
+}
