@@ -1,0 +1,118 @@
+package cluster
+
+import (
+	"fmt"
+	"slices"
+	"time"
+)
+
+const (
+	// fatalCrashes is how many workers a shard may take down in one round before its job fails.
+	fatalCrashes = 3
+	// stragglerFactor is how many times longer than any other answer, of this round or the last, makes a straggler.
+	stragglerFactor = 4
+	// longestRetry bounds the wait between repeats, as a multiple of the first.
+	longestRetry = 8
+)
+
+// suspect reports whether one more crash would be the task's last. It then runs alone, so that the blame cannot fall
+// on a shard, perhaps of another job, that only shared its workers. Unanswered copies may be crashes not yet noticed.
+func (s *taskState) suspect() bool {
+	return len(s.victims)+s.copies >= fatalCrashes-1
+}
+
+// part takes back the tasks of a worker that left or was lost.
+func (r *round) part(e *event) {
+	s := r.roster.remove(e.member.Name)
+	if s == nil {
+		return
+	}
+	if e.change == lost {
+		r.job.warn(fmt.Sprintf("%v was lost (%s); its shards were moved", e.member, e.reason))
+	}
+	for id, t := range r.tickets {
+		if t.seat != s {
+			continue
+		}
+		r.withdraw(id)
+		for _, i := range t.tasks {
+			if r.states[i].done {
+				continue
+			}
+			if e.change == lost {
+				r.blame(i, e)
+			}
+			if r.states[i].copies == 0 {
+				r.unsent = append(r.unsent, i)
+			}
+		}
+	}
+}
+
+func (r *round) blame(task int, e *event) {
+	state, shard := &r.states[task], r.tasks[task].Shard
+	state.victims = append(state.victims, e.member.Name)
+	if e.aloneJob == r.job.name && e.aloneShard == shard {
+		state.witness = e.member.Name
+	}
+	if state.witness != "" && len(state.victims) >= fatalCrashes {
+		r.err = fmt.Errorf("%d workers died while solving %v; the last was %v: %s",
+			len(state.victims), r.job.layout[shard], e.member, e.reason)
+	}
+}
+
+// acquit takes back the blame for a worker that has turned out to be alive.
+func (r *round) acquit(worker string) {
+	for i := range r.states {
+		state := &r.states[i]
+		state.victims = slices.DeleteFunc(state.victims, func(victim string) bool { return victim == worker })
+		if state.witness == worker {
+			state.witness = ""
+		}
+	}
+}
+
+// chase repeats the requests that may have been lost, and hedges those of stragglers.
+func (r *round) chase(now time.Time) {
+	options := r.job.cluster.options
+	pace := max(r.slowest, r.job.pace)
+	patience := max(options.Hedge, stragglerFactor*pace)
+	var late []*ticket
+	for _, t := range r.tickets {
+		if now.After(t.repeat) {
+			t.wait = min(2*t.wait, longestRetry*options.Retry)
+			t.repeat = now.Add(t.wait)
+			t.parcel.Send()
+		}
+		// Until some answer has come there is nothing to call slow against.
+		if pace > 0 && !t.hedged && now.Sub(t.sent) > patience {
+			late = append(late, t)
+		}
+	}
+	for _, t := range late {
+		r.hedge(t, now)
+	}
+}
+
+// hedge gives a straggler's open tasks to the idle workers as well.
+func (r *round) hedge(t *ticket, now time.Time) {
+	idle := slices.DeleteFunc(r.roster.available(now), func(s *seat) bool { return s.busy > 0 })
+	if len(idle) == 0 {
+		return
+	}
+	t.hedged = true
+	// Those that own least come first, since whoever wins a shard keeps it.
+	slices.SortStableFunc(idle, func(a, b *seat) int { return len(a.shards)*b.Threads - len(b.shards)*a.Threads })
+	batches, next := make([][]int, len(idle)), 0
+	for _, i := range t.tasks {
+		if state := &r.states[i]; !state.done && len(state.victims)+state.copies < fatalCrashes {
+			batches[next] = append(batches[next], i)
+			next = (next + 1) % len(idle)
+		}
+	}
+	for k, tasks := range batches {
+		if len(tasks) > 0 {
+			r.send(idle[k], tasks, t.seat)
+		}
+	}
+}

@@ -1,0 +1,168 @@
+package cluster
+
+import (
+	"cmp"
+	"slices"
+	"time"
+
+	"github.com/sunder-opt/sunder/internal/fanout"
+)
+
+// longestBench bounds the doublings of the time that a straggler goes without new shards.
+const longestBench = 6
+
+// seat is a worker's place in one job.
+type seat struct {
+	Member
+	shards   []int // those it owns
+	busy     int   // its unanswered requests
+	holding  bool  // it may have shards in memory
+	draining bool
+	newcomer bool      // it is owed a share of the shards
+	benched  time.Time // it gets none before then, unless no one else is left
+	benches  int
+}
+
+// placement is where a shard lives, and what it costs there.
+type placement struct {
+	owner  *seat // nil for an orphan
+	blocks int
+	warm   bool          // the owner has answered for it
+	cold   time.Duration // its first answer there: the price of moving it
+	spent  time.Duration // in the current window
+}
+
+// roster decides which worker owns which shard. A shard stays put unless there is a reason, since its warm bases do
+// not travel.
+type roster struct {
+	options Options
+	seats   []*seat
+	shards  []placement
+	window  window
+}
+
+func newRoster(layout fanout.Layout, options Options) *roster {
+	r := &roster{options: options, shards: make([]placement, len(layout))}
+	for i, span := range layout {
+		r.shards[i].blocks = span.Blocks
+	}
+	return r
+}
+
+func (r *roster) add(m Member) {
+	r.seats = append(r.seats, &seat{Member: m, newcomer: true})
+}
+
+// drain orphans a worker's shards and returns its seat, or nil if it has none.
+func (r *roster) drain(name string) *seat {
+	i := slices.IndexFunc(r.seats, func(s *seat) bool { return s.Name == name })
+	if i < 0 {
+		return nil
+	}
+	s := r.seats[i]
+	for _, shard := range s.shards {
+		r.shards[shard].owner = nil
+	}
+	s.shards, s.draining = nil, true
+	return s
+}
+
+// remove is drain that also takes the seat away.
+func (r *roster) remove(name string) *seat {
+	gone := r.drain(name)
+	r.seats = slices.DeleteFunc(r.seats, func(s *seat) bool { return s == gone })
+	return gone
+}
+
+// bench keeps shards away from a straggler for longer than it takes to notice a death, and twice as long each time.
+func (r *roster) bench(s *seat, now time.Time) {
+	if now.Before(s.benched) {
+		return
+	}
+	s.benches = min(s.benches+1, longestBench)
+	s.benched, s.newcomer = now.Add(r.options.detection()<<s.benches), true
+}
+
+// available returns the seats that may be given shards.
+func (r *roster) available(now time.Time) []*seat {
+	seats := slices.DeleteFunc(slices.Clone(r.seats), func(s *seat) bool { return s.draining })
+	benched := func(s *seat) bool { return now.Before(s.benched) }
+	if slices.ContainsFunc(seats, func(s *seat) bool { return !benched(s) }) {
+		return slices.DeleteFunc(seats, benched)
+	}
+	return seats
+}
+
+func (r *roster) assign(shard int, to *seat) {
+	p := &r.shards[shard]
+	if from := p.owner; from != nil {
+		from.shards = slices.DeleteFunc(from.shards, func(s int) bool { return s == shard })
+	}
+	p.owner, p.warm = to, false
+	to.shards = append(to.shards, shard)
+}
+
+// place finds owners for the orphans among shards, largest first and each where the blocks per thread stay fewest. It
+// reports whether all have one now.
+func (r *roster) place(shards []int, now time.Time) bool {
+	var orphans []int
+	for _, shard := range shards {
+		if r.shards[shard].owner == nil {
+			orphans = append(orphans, shard)
+		}
+	}
+	if len(orphans) == 0 {
+		return true
+	}
+	seats := r.available(now)
+	if len(seats) == 0 {
+		return false
+	}
+	loads := loadsOf(seats, r.size)
+	slices.SortStableFunc(orphans, func(a, b int) int { return cmp.Compare(r.shards[b].blocks, r.shards[a].blocks) })
+	for _, shard := range orphans {
+		best := 0
+		for k, s := range seats {
+			if loads[k]+r.size(shard, s) < loads[best]+r.size(shard, seats[best]) {
+				best = k
+			}
+		}
+		loads[best] += r.size(shard, seats[best])
+		r.assign(shard, seats[best])
+	}
+	return true
+}
+
+// prepare settles the owners before a round: orphans are placed, and newcomers take shards from the fullest seats.
+func (r *roster) prepare(now time.Time) {
+	var orphans []int
+	for shard := range r.shards {
+		if r.shards[shard].owner == nil {
+			orphans = append(orphans, shard)
+		}
+	}
+	r.place(orphans, now)
+	var newcomers []*seat
+	for _, s := range r.seats {
+		if s.newcomer && !s.draining && !now.Before(s.benched) {
+			s.newcomer = false
+			newcomers = append(newcomers, s)
+		}
+	}
+	if len(newcomers) > 0 {
+		r.apply(r.level(r.size, newcomers))
+	}
+}
+
+// record notes a shard's answer. A worker that answered in the owner's stead has the warm bases now, so it takes over.
+func (r *roster) record(shard int, by *seat, elapsed time.Duration) {
+	p := &r.shards[shard]
+	if p.owner != by && !by.draining {
+		r.assign(shard, by)
+	}
+	if p.warm && p.owner == by {
+		p.spent += elapsed
+		return
+	}
+	p.warm, p.cold, r.window.disturbed = true, elapsed, true
+}

@@ -1,0 +1,66 @@
+package fanout
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"reflect"
+
+	"github.com/vmihailenco/msgpack/v5"
+
+	"github.com/sunder-opt/sunder/internal/decompose"
+	"github.com/sunder-opt/sunder/internal/recourse"
+)
+
+// packed is all that another process needs to open a shard's oracle.
+type packed struct {
+	Shard    *decompose.Shard
+	Settings recourse.Settings
+}
+
+// Pack turns a shard into bytes for [Unpack].
+func Pack(shard *decompose.Shard, settings recourse.Settings) ([]byte, error) {
+	var data bytes.Buffer
+	encoder := msgpack.NewEncoder(&data)
+	encoder.UseArrayEncodedStructs(true)
+	encoder.UseCompactInts(true)
+	if err := encoder.Encode(packed{Shard: shard, Settings: settings}); err != nil {
+		return nil, fmt.Errorf("packing a shard: %w", err)
+	}
+	return data.Bytes(), nil
+}
+
+// Unpack opens the oracle of a shard that was packed by a program of the same [PackFormat].
+func Unpack(data []byte) (Oracle, error) {
+	var content packed
+	if err := msgpack.Unmarshal(data, &content); err != nil {
+		return nil, fmt.Errorf("unpacking a shard: %w", err)
+	}
+	return open(content.Shard, content.Settings)
+}
+
+// PackFormat names the version and the fields of packed shards. Builds that differ in it would misread each other.
+func PackFormat() string {
+	hash := sha256.New()
+	describe(hash, reflect.TypeFor[packed](), map[reflect.Type]bool{})
+	return fmt.Sprintf("%d-%s", decompose.ShardVersion, hex.EncodeToString(hash.Sum(nil)[:4]))
+}
+
+func describe(w io.Writer, t reflect.Type, seen map[reflect.Type]bool) {
+	_, _ = fmt.Fprint(w, t.Kind(), "(")
+	switch kind := t.Kind(); {
+	case kind == reflect.Pointer, kind == reflect.Slice, kind == reflect.Array, kind == reflect.Map:
+		describe(w, t.Elem(), seen)
+	case kind == reflect.Struct && !seen[t]:
+		seen[t] = true
+		for field := range t.Fields() {
+			if field.IsExported() || field.Anonymous {
+				_, _ = fmt.Fprint(w, field.Name, " ")
+				describe(w, field.Type, seen)
+			}
+		}
+	}
+	_, _ = fmt.Fprint(w, ")")
+}
