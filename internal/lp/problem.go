@@ -1,5 +1,7 @@
 package lp
 
+import "slices"
+
 // Problem is min Costᵀx over Lower ≤ x ≤ Upper and the rows.
 type Problem struct {
 	Cost, Lower, Upper []float64
@@ -24,4 +26,9 @@ func (r *Row) Activity(x []float64) float64 {
 		sum += values[k] * x[j]
 	}
 	return sum
+}
+
+// HasIntegers reports whether some column is marked integer.
+func (p *Problem) HasIntegers() bool {
+	return slices.Contains(p.Integer, true)
 }

@@ -66,6 +66,7 @@ const (
 	Refactor                // keep the basis only, with tighter tolerances
 	Cold                    // start from the slack basis
 	Alternate               // start cold with the other simplex and other scaling
+	Tolerant                // keep the basis, and forgive a marginal infeasibility
 )
 
 // Status is how a solve ended.
@@ -131,6 +132,8 @@ type OptimizeOptions struct {
 	Start []float64
 	// Progress, if not nil, is told now and then of a MIP's nodes, bound and incumbent (+Inf when there is none).
 	Progress func(nodes int64, bound, incumbent float64)
+	// Careful asks a native solver for a slower and safer route. Package checked sets it.
+	Careful bool
 }
 
 // Optimum is the end of a solve by Backend.Optimize.
@@ -140,4 +143,7 @@ type Optimum struct {
 	Objective float64   // +Inf without X
 	Bound     float64   // -Inf when none is proven
 	Nodes     int64
+	// Duals and Basis are a native solver's evidence for the optimum of an LP. Either may be nil.
+	Duals []float64
+	Basis Basis
 }

@@ -21,3 +21,14 @@ const (
 	// ProbabilityRefusal is how far they may sum from 1 and still be taken for a rounded distribution.
 	ProbabilityRefusal = 0.05
 )
+
+// These decide whether an LP solver's answer is believed.
+const (
+	// Certificate is how far an LP's primal and dual solutions may miss their constraints and each other's objective,
+	// relative to the size of their terms, before the LP is solved again with more care.
+	Certificate = 1e-7
+	// Ray is how far a ray may miss a constraint, relative to the size of its terms.
+	Ray = 1e-9
+	// Crossing is how far a lower bound may exceed its upper bound, relative to their size, and still count as equal.
+	Crossing = 1e-10
+)

@@ -1,0 +1,76 @@
+package checked
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+// The LPs here need no simplex, and are the ones on which native solvers are least reliable.
+
+func (v *verifier) hasCrossedBounds() bool {
+	uppers := v.Upper[:len(v.Lower)]
+	for k, lower := range v.Lower {
+		upper := uppers[k]
+		if upper-lower >= 0 {
+			continue
+		}
+		size := max(1, min(math.Abs(lower), math.Abs(upper)))
+		if math.IsInf(lower, 1) || math.IsInf(upper, -1) || lower-upper > tolerance.Crossing*size {
+			return true
+		}
+	}
+	return false
+}
+
+// crossed solves the LP if the bounds of some column or row leave it no value, and reports whether they do.
+func (v *verifier) crossed() bool {
+	if !v.hasCrossedBounds() {
+		return false
+	}
+	s := &v.solution
+	clear(s.Duals)
+	clear(s.Reduced)
+	s.Status, s.Objective, s.Bound = lp.Infeasible, math.Inf(1), math.Inf(1)
+	return true
+}
+
+func (v *verifier) hasEntries() bool {
+	return slices.ContainsFunc(v.Value, func(value float64) bool { return value != 0 })
+}
+
+// solveSeparable solves the LP column by column if its matrix is zero, and reports whether it did.
+func (v *verifier) solveSeparable() bool {
+	if v.hasEntries() {
+		return false
+	}
+	s, n := &v.solution, v.Columns()
+	clear(s.Duals)
+	for i := range s.Duals {
+		if !within(0, v.Lower[n+i], v.Upper[n+i], tolerance.Certificate) {
+			s.Duals[i] = math.Copysign(1, v.Lower[n+i])
+			s.Status, s.Objective = lp.Infeasible, math.Inf(1)
+			return v.infeasible() != invalid
+		}
+	}
+	clear(s.Ray)
+	s.Status = lp.Optimal
+	for j, cost := range v.Cost {
+		s.X[j] = min(max(0, v.Lower[j]), v.Upper[j])
+		switch side := v.side(j, cost); {
+		case cost == 0:
+		case math.IsInf(side, 0):
+			s.Status, s.Ray[j] = lp.Unbounded, math.Copysign(1, side)
+		default:
+			s.X[j] = side
+		}
+	}
+	if s.Status == lp.Optimal {
+		return v.optimal(tolerance.Certificate)
+	}
+	ok := v.feasible(tolerance.Certificate)
+	s.Objective, s.Bound = math.Inf(-1), math.Inf(-1)
+	return ok
+}

@@ -1,0 +1,262 @@
+package checked
+
+import (
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/lp/mirror"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+// For any multipliers y and d = c − Aᵀy, every feasible x has cᵀx = yᵀAx + dᵀx, which is at least the sum of each
+// multiplier times the side that its sign picks. That sum is the bound. With c = 0, a positive bound shows that no x
+// is feasible. Every test here is written so that a NaN fails it.
+
+// far is the size from which a finite side would turn the noise in a multiplier into a visible loss of bound.
+const far = 1e6
+
+// verifier checks certificates against a problem, and completes the solution that holds them.
+type verifier struct {
+	*mirror.LP
+	solution lp.Solution
+	sizes    []float64 // for each column, the sum of the magnitudes of the terms of its reduced cost
+}
+
+// within reports whether a value misses its bounds by no more than the allowance.
+func within(value, lower, upper, allowance float64) bool {
+	return value >= lower-allowance && value <= upper+allowance
+}
+
+// feasible computes the activities and the objective of X, and reports whether X meets the bounds and rows to within
+// the given share of the size of their terms.
+func (v *verifier) feasible(share float64) bool {
+	s, n := &v.solution, v.Columns()
+	s.Objective = 0
+	for j, x := range s.X {
+		if !(x >= v.Lower[j] && x <= v.Upper[j]) && !within(x, v.Lower[j], v.Upper[j], share*max(1, math.Abs(x))) {
+			return false
+		}
+		s.Objective += v.Cost[j] * x
+	}
+	for i := range s.Activity {
+		activity := v.activity(i, s.X)
+		s.Activity[i] = activity
+		lower, upper := v.Lower[n+i], v.Upper[n+i]
+		if activity >= lower && activity <= upper {
+			continue
+		}
+		terms, largest := v.rowSize(i, s.X)
+		if largest == 0 {
+			largest = 1
+		}
+		if !within(activity, lower, upper, share*max(terms, min(1, largest))+tolerance.Cancellation*largest) {
+			return false
+		}
+	}
+	return s.Objective-s.Objective == 0
+}
+
+func (v *verifier) activity(row int, x []float64) float64 {
+	index, value := v.Row(row)
+	value = value[:len(index)]
+	sum := 0.0
+	for k, j := range index {
+		sum += value[k] * x[j]
+	}
+	return sum
+}
+
+// rowSize returns the sum of the magnitudes of a row's terms at x, and its largest coefficient.
+func (v *verifier) rowSize(row int, x []float64) (terms, largest float64) {
+	index, value := v.Row(row)
+	for k, j := range index {
+		magnitude := math.Abs(value[k])
+		terms += magnitude * math.Abs(x[j])
+		if magnitude > largest {
+			largest = magnitude
+		}
+	}
+	return terms, largest
+}
+
+// side returns the bound of a column or row on which a nonzero multiplier rests.
+func (v *verifier) side(variable int, multiplier float64) float64 {
+	if multiplier > 0 {
+		return v.Lower[variable]
+	}
+	return v.Upper[variable]
+}
+
+// priceRows drops the duals that rest on no side, subtracts the other rows from Reduced, and starts Bound with them.
+// It returns the sum of the magnitudes of the bound's terms.
+func (v *verifier) priceRows() (terms float64) {
+	s, n := &v.solution, v.Columns()
+	reduced, sizes := s.Reduced, v.sizes[:len(s.Reduced)]
+	for j, cost := range reduced {
+		sizes[j] = math.Abs(cost)
+	}
+	s.Bound = 0
+	for i, dual := range s.Duals {
+		if dual == 0 {
+			continue
+		}
+		side := v.side(n+i, dual)
+		if math.IsInf(side, 0) {
+			s.Duals[i] = 0
+			continue
+		}
+		s.Bound += dual * side
+		terms += math.Abs(dual * side)
+		index, value := v.Row(i)
+		value = value[:len(index)]
+		for k, j := range index {
+			term := dual * value[k]
+			reduced[j] -= term
+			sizes[j] += math.Abs(term)
+		}
+	}
+	return terms
+}
+
+// priceColumns adds the columns to Bound. A reduced cost that rests on a side of at least the given reach is dropped if
+// it is within share of its terms plus floor; ok is false if one that rests on no side remains.
+func (v *verifier) priceColumns(share, floor, reach float64) (terms, dropped float64, ok bool) {
+	s := &v.solution
+	for j, reduced := range s.Reduced {
+		if reduced == 0 {
+			continue
+		}
+		side, magnitude := v.side(j, reduced), math.Abs(reduced)
+		switch {
+		case math.Abs(side) >= reach && magnitude <= share*v.sizes[j]+floor:
+			s.Reduced[j] = 0
+			dropped += magnitude
+		case math.IsInf(side, 0):
+			return 0, 0, false
+		default:
+			s.Bound += reduced * side
+			terms += math.Abs(reduced * side)
+		}
+	}
+	return terms, dropped, s.Bound-s.Bound == 0
+}
+
+// bounded derives Reduced and Bound from Duals, and reports whether they are dual feasible. It returns the error that
+// the bound may be forgiven whatever its size.
+func (v *verifier) bounded(share float64) (noise float64, ok bool) {
+	copy(v.solution.Reduced, v.Cost)
+	rows := v.priceRows()
+	largest := largestMagnitude(v.Cost)
+	unit := min(1, largest)
+	if largest == 0 {
+		unit = 1
+	}
+	floor := share * (unit/10 + largest*tolerance.Cancellation/tolerance.Certificate)
+	columns, _, ok := v.priceColumns(share, floor, far)
+	return share*unit/100 + tolerance.Cancellation*(rows+columns), ok
+}
+
+// optimal reports whether X and Duals are feasible and of equal cost.
+func (v *verifier) optimal(share float64) bool {
+	if !v.feasible(share) {
+		return false
+	}
+	noise, ok := v.bounded(share)
+	s := &v.solution
+	return ok && math.Abs(s.Objective-s.Bound) <= share*math.Abs(s.Objective)+noise
+}
+
+// proof is the strength of a Farkas ray.
+type proof uint8
+
+const (
+	invalid  proof = iota
+	marginal       // valid, but some point may be feasible within the tolerance
+	firm
+)
+
+// infeasible normalises Duals as a Farkas ray, and derives Reduced and Bound from it.
+func (v *verifier) infeasible() proof {
+	s, n := &v.solution, v.Columns()
+	for i, dual := range s.Duals {
+		if math.IsInf(v.side(n+i, dual), 0) {
+			s.Duals[i] = 0
+		}
+	}
+	if !normalise(s.Duals) {
+		return invalid
+	}
+	clear(s.Reduced)
+	rows := v.priceRows()
+	largest := largestMagnitude(v.sizes[:n])
+	columns, dropped, ok := v.priceColumns(tolerance.Ray, tolerance.Cancellation*largest, math.Inf(1))
+	// The dropped reduced costs must not outweigh the bound at any point of moderate size.
+	noise := tolerance.Cancellation*(rows+columns) + 1e3*dropped
+	switch {
+	case !ok || !(s.Bound > noise):
+		return invalid
+	case s.Bound > noise+tolerance.Certificate*min(1, largest)+tolerance.Ray*(rows+columns):
+		return firm
+	default:
+		return marginal
+	}
+}
+
+// improving normalises Ray, and reports whether it is a direction of falling cost that no bound or row stops.
+func (v *verifier) improving() bool {
+	ray, n := v.solution.Ray, v.Columns()
+	for j, step := range ray {
+		if !math.IsInf(v.side(j, -step), 0) {
+			ray[j] = 0
+		}
+	}
+	if !normalise(ray) {
+		return false
+	}
+	for i := range v.Rows() {
+		drift := v.activity(i, ray)
+		if drift == 0 || math.IsInf(v.side(n+i, -drift), 0) {
+			continue
+		}
+		terms, largest := v.rowSize(i, ray)
+		if !(math.Abs(drift) <= tolerance.Ray*terms+tolerance.Cancellation/100*largest) {
+			return false
+		}
+	}
+	slope, terms := 0.0, 0.0
+	for j, step := range ray {
+		slope += v.Cost[j] * step
+		terms += math.Abs(v.Cost[j] * step)
+	}
+	return slope < -tolerance.Ray*terms && slope < -tolerance.Cancellation/100*largestMagnitude(v.Cost)
+}
+
+func largestMagnitude(values []float64) float64 {
+	largest := 0.0
+	for _, value := range values {
+		if magnitude := math.Abs(value); magnitude > largest {
+			largest = magnitude
+		}
+	}
+	return largest
+}
+
+// normalise scales a vector to a largest magnitude of 1, and reports whether it could.
+func normalise(values []float64) bool {
+	largest := largestMagnitude(values)
+	if largest == 0 || math.IsInf(largest, 0) {
+		return false
+	}
+	for k := range values {
+		values[k] /= largest
+	}
+	return true
+}
+
+// fit sizes the buffers for the problem as it stands.
+func (v *verifier) fit() {
+	v.Fit(&v.solution)
+	if v.sizes == nil {
+		v.sizes = make([]float64, v.Columns())
+	}
+}

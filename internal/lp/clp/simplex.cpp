@@ -1,0 +1,266 @@
+#include "scaling.h"
+#include "shim.h"
+
+#include <ClpDualRowSteepest.hpp>
+#include <ClpFactorization.hpp>
+#include <ClpPrimalColumnPivot.hpp>
+#include <ClpSimplex.hpp>
+#include <climits>
+#include <cmath>
+#include <new>
+
+namespace sunder {
+namespace {
+
+// These have the values of mirror.Change and lp.Effort.
+enum Change { Bounds = 1, Costs = 2, Matrix = 4, Start = 8 };
+enum Effort { Warm, Refactor, Cold, Alternate, Tolerant };
+
+// The bits of ClpModel::specialOptions that are used here.
+enum Special {
+  AlwaysRay = 32,
+  NoMatrixChecks = 128,
+  NoFinalFactorization = 2048,
+  FewerOptimalityChecks = 4096,
+  RayAfterPivots = 2097152,
+};
+
+// keepEverything makes a solve reuse, and leave behind, its work arrays, row copy and factorization.
+constexpr int keepEverything = 1 | 2 | 4;
+
+// Clp asserts on costs, and mistakes bounds for infinite, beyond this.
+constexpr double largest = 1e19;
+
+// Simplex is Clp on a scaled copy of an LP. Clp rebuilds its working bounds and costs from the model's at each solve,
+// so those are written in place; only a new matrix or other basic variables cost it the factorization.
+class Simplex : public ClpSimplex {
+public:
+  Simplex() {
+    setLogLevel(0);
+    scaling(0);
+    Interrupter interrupter(&stop_);
+    passInEventHandler(&interrupter);
+  }
+
+  // prepare brings the model up to date, and reports whether Clp can take its numbers.
+  bool prepare(const View &lp, const sunder_request &request, const int32_t *stop, const uint8_t *states) {
+    stop_ = stop;
+    bool afresh = request.effort == Cold || request.effort == Alternate || reload_;
+    int changed = request.changed | (afresh ? Matrix : 0);
+    if (changed & Matrix) {
+      if (request.effort == Alternate) scale_.reset(lp);
+      else scale_.fitMatrix(lp, afresh);
+      changed |= Bounds | Costs;
+    }
+    reload_ = true;
+    if ((changed & Matrix) && !writeMatrix(lp)) return false;
+    if ((changed & Bounds) && !writeBounds(lp)) return false;
+    if ((changed & Costs) && !writeCosts(lp)) return false;
+    reload_ = request.effort == Alternate;
+    if (!sunder::writeBasis(*this, states) || (changed & Matrix) || request.effort != Warm) dropFactorization();
+    configure(request);
+    return true;
+  }
+
+  sunder_outcome solve(const sunder_request &request) {
+    if (bool(request.primal) != (request.effort == Alternate)) primal(0, keepEverything);
+    else dual(0, keepEverything);
+    int pivots = numberIterations_;
+    if (needsPrimal()) {
+      dropFactorization();
+      primal(0, keepEverything);
+      pivots += numberIterations_;
+    }
+    sunder::Status status = outcome(request);
+    if (status == Failed || problemStatus_ == 5) reload_ = true;
+    return {status, pivots};
+  }
+
+  void read(int status, double *x, double *duals, double *ray) const {
+    if (status == Optimal || status == Unbounded)
+      for (int j = 0; j < numberColumns_; j++) x[j] = columnActivity_[j] * scale_.column[j];
+    if (status == Optimal || status == Cutoff) {
+      double unscale = 1 / scale_.objective;
+      for (int i = 0; i < numberRows_; i++) duals[i] = dual_[i] * scale_.row[i] * unscale;
+    }
+    if (status == Unbounded)
+      for (int j = 0; j < numberColumns_; j++) ray[j] = ray_ ? ray_[j] * scale_.column[j] : 0;
+    if (status == Infeasible)
+      for (int i = 0; i < numberRows_; i++) duals[i] = ray_ ? -ray_[i] * scale_.row[i] : 0;
+  }
+
+  bool probe(const sunder_request &request, int count, const int *which, double *down, double *up) {
+    if (request.changed || !factorized_ || problemStatus_ != 0) {
+      setMaximumIterations(stallLimit());
+      dual(0, keepEverything);
+      if (problemStatus_ != 0) return false;
+    }
+    setMaximumIterations(request.pivots);
+    for (int k = 0; k < count; k++) {
+      down[k] /= scale_.column[which[k]];
+      up[k] /= scale_.column[which[k]];
+    }
+    // Clp stops at a column whose branches are both infeasible.
+    std::vector<int> statuses(2 * count), pivots(2 * count);
+    for (int k = 0; k < count;) {
+      int end = strongBranching(count - k, which + k, up + k, down + k, nullptr, statuses.data(), pivots.data(), false,
+                                true, keepEverything);
+      if (end == -2) return false;
+      for (bool last = false; k < count && !last; k++) {
+        last = down[k] >= 1e100 && up[k] >= 1e100;
+        for (double *gain : {down + k, up + k}) *gain = *gain >= 1e100 ? INFINITY : *gain / scale_.objective;
+      }
+    }
+    problemStatus_ = 0;
+    return true;
+  }
+
+private:
+  bool writeMatrix(const View &lp) {
+    int entries = lp.starts[lp.rows];
+    starts_.assign(lp.columns + 2, 0);
+    for (int k = 0; k < entries; k++) starts_[lp.index[k] + 2] += lp.value[k] != 0;
+    for (int j = 0; j < lp.columns; j++) starts_[j + 2] += starts_[j + 1];
+    index_.resize(entries);
+    value_.resize(entries);
+    bool usable = starts_.back() > 0;
+    for (int i = 0; i < lp.rows; i++) {
+      for (int k = lp.starts[i]; k < lp.starts[i + 1]; k++) {
+        if (lp.value[k] == 0) continue;
+        int j = lp.index[k], place = starts_[j + 1]++;
+        index_[place] = i;
+        value_[place] = lp.value[k] * scale_.row[i] * scale_.column[j];
+        usable &= std::fabs(value_[place]) < largest;
+      }
+    }
+    if (!usable) return false;
+    loadProblem(lp.columns, lp.rows, starts_.data(), index_.data(), value_.data(), nullptr, nullptr, nullptr, nullptr,
+                nullptr);
+    whatsChanged_ = 0;
+    return true;
+  }
+
+  static bool writeRange(double lower, double upper, double factor, double &toLower, double &toUpper) {
+    lower *= factor;
+    upper *= factor;
+    toLower = lower > -largest ? lower : -DBL_MAX;
+    toUpper = upper < largest ? std::max(upper, lower) : DBL_MAX;
+    return lower < largest && upper > -largest;
+  }
+
+  bool writeBounds(const View &lp) {
+    bool usable = true;
+    for (int j = 0; j < lp.columns; j++)
+      usable &= writeRange(lp.lower[j], lp.upper[j], 1 / scale_.column[j], columnLower_[j], columnUpper_[j]);
+    for (int i = 0, k = lp.columns; i < lp.rows; i++, k++)
+      usable &= writeRange(lp.lower[k], lp.upper[k], scale_.row[i], rowLower_[i], rowUpper_[i]);
+    return usable;
+  }
+
+  bool writeCosts(const View &lp) {
+    scale_.fitCosts(lp);
+    double *cost = objective();
+    bool usable = true;
+    for (int j = 0; j < lp.columns; j++) {
+      cost[j] = lp.cost[j] * scale_.column[j] * scale_.objective;
+      usable &= std::fabs(cost[j]) < largest;
+    }
+    return usable;
+  }
+
+  // dropFactorization also forgets the steepest-edge weights, which belong to the old basis.
+  void dropFactorization() {
+    whatsChanged_ &= ~BASIS_SAME;
+    dualRowPivot_->clearArrays();
+    primalColumnPivot_->clearArrays();
+    factorized_ = false;
+  }
+
+  // stallLimit is the number of pivots after which a solve is taken to be cycling.
+  int stallLimit() const { return int(std::min(1e9, 20000 + 100.0 * (numberRows_ + numberColumns_))); }
+
+  void configure(const sunder_request &request) {
+    static const double primalTolerances[] = {1e-8, 1e-10, 1e-9, 1e-8, 5e-7};
+    static const double dualTolerances[] = {1e-9, 1e-10, 1e-9, 1e-9, 1e-9};
+    setPrimalTolerance(primalTolerances[request.effort]);
+    setDualTolerance(dualTolerances[request.effort]);
+    int shortcuts = request.effort == Warm ? NoFinalFactorization : 0;
+    setSpecialOptions(AlwaysRay | RayAfterPivots | NoMatrixChecks | shortcuts);
+    setPerturbation(50);
+    setMaximumIterations(request.pivots > 0 ? request.pivots : stallLimit());
+    setDualObjectiveLimit(finite(request.cutoff * scale_.objective));
+  }
+
+  // needsPrimal reports whether the dual simplex ended on the artificial bounds with which it boxes its variables.
+  // Then its optimum is none, and its ray has no feasible point.
+  bool needsPrimal() {
+    factorized_ = true;
+    if (algorithm_ > 0 && problemStatus_ != 0) return false;
+    if (problemStatus_ != 0) return problemStatus_ == 2;
+    for (int k = 0; k < numberColumns_ + numberRows_; k++)
+      if (getFakeBound(k) != noFake && getStatus(k) != basic && solution_[k] != originalLower(k) &&
+          solution_[k] != originalUpper(k))
+        return true;
+    return false;
+  }
+
+  sunder::Status outcome(const sunder_request &request) const {
+    switch (problemStatus_) {
+    case 0: return Optimal;
+    case 1: return secondaryStatus_ == 1 && request.cutoff < DBL_MAX ? Cutoff : Infeasible;
+    case 2: return Unbounded;
+    case 3: return request.pivots > 0 ? Limit : Failed;
+    default: return Failed;
+    }
+  }
+
+  Scaling scale_;
+  std::vector<int> starts_, index_; // the scaled matrix by columns
+  std::vector<double> value_;
+  const int32_t *stop_ = nullptr;
+  bool reload_ = true, factorized_ = false;
+};
+
+} // namespace
+} // namespace sunder
+
+// A model that was interrupted by an exception or an assertion is abandoned, and the next call makes another.
+struct sunder_simplex {
+  sunder::Simplex *model = nullptr;
+
+  template <class Work> void run(Work work) {
+    bool sound = sunder::guarded([&] {
+      if (!model) model = new sunder::Simplex;
+      work(*model);
+    });
+    if (!sound) model = nullptr;
+  }
+};
+
+sunder_simplex *sunder_simplex_new(void) { return new (std::nothrow) sunder_simplex; }
+
+void sunder_simplex_free(sunder_simplex *simplex) {
+  sunder::guarded([&] { delete simplex->model; });
+  delete simplex;
+}
+
+sunder_outcome sunder_simplex_solve(sunder_simplex *simplex, SUNDER_LP, sunder_request request, const int32_t *stop,
+                                    uint8_t *states, double *x, double *duals, double *ray) {
+  sunder_outcome outcome = {sunder::Failed, 0};
+  simplex->run([&](sunder::Simplex &model) {
+    if (!model.prepare(SUNDER_LP_VIEW, request, stop, states)) return;
+    outcome = model.solve(request);
+    model.read(outcome.status, x, duals, ray);
+    sunder::readBasis(model, states);
+  });
+  return outcome;
+}
+
+int sunder_simplex_probe(sunder_simplex *simplex, SUNDER_LP, sunder_request request, const int32_t *stop,
+                         const uint8_t *states, int count, const int *which, double *down, double *up) {
+  bool done = false;
+  simplex->run([&](sunder::Simplex &model) {
+    done = model.prepare(SUNDER_LP_VIEW, request, stop, states) && model.probe(request, count, which, down, up);
+  });
+  return done;
+}
