@@ -7,6 +7,7 @@ import (
 	"io/fs"
 	"os"
 
+	"github.com/sunder-opt/sunder/internal/format/cplexlp"
 	"github.com/sunder-opt/sunder/internal/format/mps"
 	"github.com/sunder-opt/sunder/internal/format/smps"
 	"github.com/sunder-opt/sunder/internal/format/uflp"
@@ -58,6 +59,8 @@ func (l locator) read(found location) (*model.Problem, error) {
 		return smps.Read(l.ctx, file, l.file(found.triple[timeFile]), l.file(found.triple[stochFile]))
 	case mpsFile:
 		return mps.Read(l.ctx, file)
+	case lpFile:
+		return cplexlp.Read(l.ctx, file)
 	case uflpFile:
 		return uflp.Read(l.ctx, file)
 	case modelFile:

@@ -190,17 +190,13 @@ func (r *stochReader) firstStageBound(e entry) error {
 
 // affine returns how a written number gives its target's value: shift + scale × number.
 func (r *stochReader) affine(t model.Target) (shift, scale float64) {
-	sign := 1.0
-	if t.Field == model.Constant {
-		sign = -1 // the objective's right-hand side is minus its constant
-	}
 	switch r.mode {
 	case add:
-		return r.values.Of(t), sign
+		return r.values.Of(t), signOf(t)
 	case multiply:
 		return 0, r.values.Of(t)
 	default:
-		return 0, sign
+		return 0, signOf(t)
 	}
 }
 

@@ -1,0 +1,130 @@
+package modelfile
+
+import (
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/format/text"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// lineWidth is where a sum is folded. YAML joins the lines of a plain or folded scalar with a space.
+const lineWidth = 100
+
+// sum prints terms one after another.
+type sum struct {
+	out   *text.Printer
+	begun bool
+	width int
+}
+
+func (s *sum) add(negative bool, term string) {
+	switch {
+	case !s.begun && negative:
+		s.out.Print("-")
+	case !s.begun:
+	case negative:
+		s.out.Print(" -")
+	default:
+		s.out.Print(" +")
+	}
+	// The operator ends the line, since at the start of one "- " would look like an item of a list.
+	if s.width += len(term) + 3; s.begun && s.width > lineWidth {
+		s.out.Print("\n      ")
+		s.width = len(term)
+	} else if s.begun {
+		s.out.Print(" ")
+	}
+	s.out.Print(term)
+	s.begun = true
+}
+
+func (s *sum) addMultiple(coefficient float64, variable string) {
+	switch size := math.Abs(coefficient); {
+	case size == 0:
+	case variable == "":
+		s.add(coefficient < 0, text.FormatNumber(size))
+	case size == 1:
+		s.add(coefficient < 0, variable)
+	default:
+		s.add(coefficient < 0, text.FormatNumber(size)+"*"+variable)
+	}
+}
+
+func (s *sum) end() {
+	if !s.begun {
+		s.out.Print("0")
+	}
+}
+
+// objective leaves the core's constant and first-stage costs in the first stage. Where they are random, the second
+// stage pays the difference.
+func (w *writer) objective(stage model.Stage) {
+	if w.p.Maximize {
+		w.out.Print("\n  maximize: >-\n      ")
+	} else {
+		w.out.Print("\n  minimize: >-\n      ")
+	}
+	terms := sum{out: w.out}
+	for j, column := range w.p.Columns {
+		name, random := w.parameters.name(model.Target{Field: model.Cost, Column: j})
+		switch {
+		case random && stage == model.Second && w.stages[j] == model.First:
+			terms.add(false, difference(name, column.Cost)+"*"+w.columns[j])
+		case random && stage == model.Second:
+			terms.add(false, name+"*"+w.columns[j])
+		case w.stages[j] == stage:
+			terms.addMultiple(column.Cost, w.columns[j])
+		}
+	}
+	if stage == model.First {
+		terms.addMultiple(w.p.Constant, "")
+	} else if name, random := w.parameters.name(model.Target{Field: model.Constant}); random {
+		terms.add(false, difference(name, w.p.Constant))
+	}
+	terms.end()
+	w.out.Print("\n")
+}
+
+func difference(parameter string, core float64) string {
+	switch {
+	case core == 0:
+		return parameter
+	case core < 0:
+		return "(" + parameter + " + " + text.FormatNumber(-core) + ")"
+	default:
+		return "(" + parameter + " - " + text.FormatNumber(core) + ")"
+	}
+}
+
+func (w *writer) constraint(i int) {
+	before, after := w.sides(i)
+	w.out.Print("    - ", before)
+	terms := sum{out: w.out}
+	for _, term := range w.p.Rows[i].Terms {
+		if _, random := w.parameters.name(model.Target{Field: model.Coefficient, Row: i, Column: term.Column}); !random {
+			terms.addMultiple(term.Coefficient, w.columns[term.Column])
+		}
+	}
+	for _, j := range w.parameters.inRow[i] {
+		name, _ := w.parameters.name(model.Target{Field: model.Coefficient, Row: i, Column: j})
+		terms.add(false, name+"*"+w.columns[j])
+	}
+	terms.end()
+	w.out.Print(after, "  # ", w.rowName(i), "\n")
+}
+
+// sides returns what stands before and after a row's terms.
+func (w *writer) sides(i int) (before, after string) {
+	row := w.p.Rows[i]
+	rhs, random := w.parameters.name(model.Target{Field: model.RHS, Row: i})
+	if most, ranged := w.parameters.name(model.Target{Field: model.Range, Row: i}); ranged {
+		return rhs + " <= ", " <= " + most
+	}
+	if lower, upper := row.Bounds(); row.Ranged {
+		return text.FormatNumber(lower) + " <= ", " <= " + text.FormatNumber(upper)
+	}
+	if !random {
+		rhs = text.FormatNumber(row.RHS)
+	}
+	return "", [...]string{model.Equal: " = ", model.LessEqual: " <= ", model.GreaterEqual: " >= "}[row.Sense] + rhs
+}
