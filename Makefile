@@ -1,0 +1,38 @@
+SHELL := bash
+LINT_VERSION := v2.15.0
+# A golangci-lint of your own can stand in: make lint GOLANGCI_LINT=/path/to/golangci-lint
+GOLANGCI_LINT ?= .tools/$(LINT_VERSION)/golangci-lint
+export CGO_ENABLED := 1
+
+.PHONY: build run test lint optima bench clean setup
+
+build: setup
+	go build -o bin/sunder ./cmd/sunder
+	go build -o bin/sunder-worker ./cmd/worker
+
+run: build
+	bin/sunder generate snip --seed 1 --out bin/demo
+	bin/sunder solve bin/demo --method disjunctive --workers 2
+
+test: setup
+	go test ./...
+
+lint: setup $(GOLANGCI_LINT)
+	$(GOLANGCI_LINT) run ./...
+	go vet ./...
+
+optima: setup
+	go test -run TestOptima -timeout 0 -v . -optima
+
+# Some rows only: make bench ONLY=memory,workers
+bench: build
+	go run ./internal/bench $(if $(ONLY),-only $(ONLY))
+
+clean:
+	rm -rf bin .tools
+
+setup:
+	@scripts/setup.sh
+
+.tools/$(LINT_VERSION)/golangci-lint: | setup
+	GOBIN="$(CURDIR)/$(@D)" go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
