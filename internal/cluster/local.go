@@ -1,6 +1,7 @@
 package cluster
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -19,6 +20,8 @@ const (
 	startLimit = 30 * time.Second
 	// maxRestarts is how often all workers are replaced before the jobs fail.
 	maxRestarts = 5
+	// localLease is long, since children die with their master: a silent one is suspended, and will want its bases.
+	localLease = 7 * 24 * time.Hour
 )
 
 // LocalOptions configures a cluster on this machine.
@@ -51,6 +54,7 @@ func StartLocal(ctx context.Context, options LocalOptions) (*Local, error) {
 	if options.Threads < 1 {
 		options.Threads = max(1, runtime.GOMAXPROCS(0)/options.Workers)
 	}
+	options.Cluster.Lease = cmp.Or(options.Cluster.Lease, localLease)
 	var err error
 	if options.Program, err = findProgram(options.Program); err != nil {
 		return nil, err

@@ -21,30 +21,44 @@ func (s *taskState) suspect() bool {
 	return len(s.victims)+s.copies >= fatalCrashes-1
 }
 
-// part takes back the tasks of a worker that left or was lost.
-func (r *round) part(e *event) {
+// seeOff unseats a worker that left in good order. Its goodbye may have overtaken its last answers, so they get a
+// pulse's time to arrive.
+func (r *round) seeOff(e *event) {
+	s := r.roster.remove(e.member.Name)
+	for _, t := range r.tickets {
+		if t.seat == s {
+			t.expires = time.Now().Add(r.job.cluster.options.Pulse)
+		}
+	}
+}
+
+// mourn unseats a worker that was lost, and takes back its tasks.
+func (r *round) mourn(e *event) {
 	s := r.roster.remove(e.member.Name)
 	if s == nil {
 		return
 	}
-	if e.change == lost {
-		r.job.warn(fmt.Sprintf("%v was lost (%s); its shards were moved", e.member, e.reason))
-	}
+	r.job.warn(fmt.Sprintf("%v was lost (%s); its shards were moved", e.member, e.reason))
 	for id, t := range r.tickets {
 		if t.seat != s {
 			continue
 		}
-		r.withdraw(id)
+		r.reclaim(id)
 		for _, i := range t.tasks {
-			if r.states[i].done {
-				continue
-			}
-			if e.change == lost {
+			if !r.states[i].done {
 				r.blame(i, e)
 			}
-			if r.states[i].copies == 0 {
-				r.unsent = append(r.unsent, i)
-			}
+		}
+	}
+}
+
+// reclaim gives up on a request. Its open tasks that no other worker has are sent anew.
+func (r *round) reclaim(id int) {
+	tasks := r.tickets[id].tasks
+	r.withdraw(id)
+	for _, i := range tasks {
+		if !r.states[i].done && r.states[i].copies == 0 {
+			r.unsent = append(r.unsent, i)
 		}
 	}
 }
@@ -78,7 +92,11 @@ func (r *round) chase(now time.Time) {
 	pace := max(r.slowest, r.job.pace)
 	patience := max(options.Hedge, stragglerFactor*pace)
 	var late []*ticket
-	for _, t := range r.tickets {
+	for id, t := range r.tickets {
+		if !t.expires.IsZero() && now.After(t.expires) {
+			r.reclaim(id)
+			continue
+		}
 		if now.After(t.repeat) {
 			t.wait = min(2*t.wait, longestRetry*options.Retry)
 			t.repeat = now.Add(t.wait)

@@ -37,14 +37,15 @@ type taskState struct {
 
 // ticket is one request to one worker.
 type ticket struct {
-	seat   *seat
-	tasks  []int
-	parcel *link.Parcel
-	sent   time.Time
-	repeat time.Time     // when to send it again
-	wait   time.Duration // before that
-	hedged bool
-	rival  *seat // the straggler that this request hedges, if any
+	seat    *seat
+	tasks   []int
+	parcel  *link.Parcel
+	sent    time.Time
+	repeat  time.Time     // when to send it again
+	wait    time.Duration // before that
+	expires time.Time     // when to give up on it, if its worker has left
+	hedged  bool
+	rival   *seat // the straggler that this request hedges, if any
 }
 
 func (j *Job) newRound(points []oracle.Point, tasks []fanout.Task) *round {
@@ -64,7 +65,7 @@ func (r *round) run(ctx context.Context) error {
 	cluster, start := r.job.cluster, time.Now()
 	r.readMail()
 	r.roster.prepare(start)
-	ticker := time.NewTicker(min(cluster.options.Retry, cluster.options.Hedge) / 4)
+	ticker := time.NewTicker(min(cluster.options.Pulse, cluster.options.Retry, cluster.options.Hedge) / 4)
 	defer ticker.Stop()
 	for r.open > 0 && r.err == nil {
 		r.dispatch()
@@ -185,8 +186,10 @@ func (r *round) readMail() {
 			j.warn(fmt.Sprintf("%v was refused: %s", e.member, e.reason))
 		case draining:
 			r.roster.drain(e.member.Name)
-		case left, lost:
-			r.part(e)
+		case left:
+			r.seeOff(e)
+		case lost:
+			r.mourn(e)
 		}
 	}
 	clear(j.events)

@@ -35,12 +35,22 @@ func (c *Crew) Threads() int { return c.threads }
 // Run gives tasks[i] to slots[i], and stores the outcome in results[i]. A task that fails does not stop the others,
 // so every shard's state is the same whichever thread came first. Run itself fails only when ctx ends.
 func (c *Crew) Run(ctx context.Context, slots []*Slot, tasks []Task, results []Result) error {
-	if c.threads == 1 || len(tasks) <= 1 || brief(slots) {
-		for i := range tasks {
-			results[i] = c.run(ctx, slots[i], &tasks[i])
+	done, alone := 0, c.threads == 1 || len(tasks) <= 1
+	if alone || brief(slots) {
+		// Should the tasks turn out longer than forecast, the rest are shared after all.
+		for spent := time.Duration(0); done < len(tasks) && (alone || spent < handOff); done++ {
+			results[done] = c.run(ctx, slots[done], &tasks[done])
+			spent += results[done].Elapsed
 		}
-		return ctx.Err()
 	}
+	if done < len(tasks) {
+		c.share(ctx, slots[done:], tasks[done:], results[done:])
+	}
+	return ctx.Err()
+}
+
+// share has each thread take the next task as it comes free.
+func (c *Crew) share(ctx context.Context, slots []*Slot, tasks []Task, results []Result) {
 	order := longestFirst(slots)
 	var taken atomic.Int64
 	work := func() {
@@ -55,7 +65,6 @@ func (c *Crew) Run(ctx context.Context, slots []*Slot, tasks []Task, results []R
 	}
 	work()
 	others.Wait()
-	return ctx.Err()
 }
 
 // RunAlone runs one task while nothing else runs on the crew, so that a crash can be laid at its door. It calls

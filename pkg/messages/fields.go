@@ -64,7 +64,25 @@ func (c *codec) ask(a *Ask) {
 	c.floats(&a.T)
 }
 
+// size returns a little more than a reply usually takes, so that its buffer need not grow.
+func (m *Reply) size() int {
+	size := 128
+	for _, result := range m.Results {
+		size += 32
+		for _, answer := range result.Answers {
+			size += 16 + 8*len(answer.Values)
+			for i := range answer.Cuts {
+				size += 28 + 12*len(answer.Cuts[i].Index)
+			}
+		}
+	}
+	return size
+}
+
 func (m *Reply) fields(c *codec) {
+	if c.writing() {
+		c.out.Grow(m.size())
+	}
 	c.record(4)
 	c.string(&m.Job)
 	c.int(&m.Round)
