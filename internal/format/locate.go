@@ -149,6 +149,9 @@ func (l locator) sibling(role kind, anchors []string) (string, error) {
 	flag := "--" + strings.ToLower(title)
 	for _, anchor := range anchors {
 		beside, err := l.list(filepath.Dir(anchor))
+		if err == nil && kindByName(anchor) == unknownFile {
+			err = l.sniff(&beside)
+		}
 		if err != nil {
 			return "", err
 		}

@@ -123,6 +123,8 @@ func (r *reader) enterSection() error {
 			"lp_solve is not read")
 	case found == none:
 		return r.unexpected("a section")
+	case found == constraints && r.section >= bounds:
+		return r.ErrorAt(t.line, "Subject To must follow the objective; is a variable named like a section?")
 	case isVariable && length == 1 && found != end && (r.section == generals || r.section == binaries):
 		return r.ErrorAt(t.line, "%s could be the variable or start a section; rename the variable", text.Quote(t.text))
 	}
