@@ -60,19 +60,20 @@ func UFLP(size KoerkelGhosh) (*Location, error) {
 	return l, nil
 }
 
-// Problem returns min Σ f_i x_i + Σ c_ij y_ij subject to Σ_i y_ij = 1 and 0 ≤ y_ij ≤ x_i, with x binary.
+// Problem returns min Σ f_i x_i + Σ c_ij y_ij subject to Σ_i y_ij = 1 and 0 ≤ y_ij ≤ x_i, with x binary, under the
+// names that its UflLib file is read with.
 func (l *Location) Problem() *model.Problem {
 	b := newBuilder("%s", l.name)
 	for i, cost := range l.opening {
-		b.binary(fmt.Sprintf("x_%d", i+1), model.First, float64(cost))
+		b.binary(fmt.Sprintf("open_%d", i+1), model.First, float64(cost))
 	}
 	for j := range l.service[0] {
-		shares := make([]int, len(l.opening))
-		for i := range shares {
-			shares[i] = b.recourse(fmt.Sprintf("y_%d_%d", i+1, j+1), float64(l.service[i][j]))
-			b.row(fmt.Sprintf("open_%d_%d", i+1, j+1), model.LessEqual, 0, term(shares[i], 1), term(i, -1))
+		assignment := b.row(fmt.Sprintf("assign_%d", j+1), model.Equal, 1)
+		for i, costs := range l.service {
+			share := term(b.recourse(fmt.Sprintf("serve_%d_%d", i+1, j+1), float64(costs[j])), 1)
+			b.row(fmt.Sprintf("link_%d_%d", i+1, j+1), model.LessEqual, 0, term(i, -1), share)
+			b.Rows[assignment].Terms = append(b.Rows[assignment].Terms, share)
 		}
-		b.row(fmt.Sprintf("serve_%d", j+1), model.Equal, 1, sum(shares)...)
 	}
 	return b.Problem
 }
