@@ -75,6 +75,9 @@ private:
   const int32_t *const *stop_;
 };
 
+// solvePresolved solves an LP from scratch by the method that Clp picks, and leaves an Interrupter in the model.
+void solvePresolved(ClpSimplex &model, const int32_t *const *stop);
+
 } // namespace sunder
 
 #endif
