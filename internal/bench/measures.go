@@ -1,0 +1,132 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+
+	"github.com/sunder-opt/sunder"
+)
+
+// measure is one row of the table.
+type measure struct {
+	name, title, target string
+	take                func(context.Context, *runner) (finding, error)
+}
+
+type finding struct{ text, verdict string }
+
+func judged(met bool, format string, values ...any) finding {
+	if met {
+		return finding{fmt.Sprintf(format, values...), "met"}
+	}
+	return finding{fmt.Sprintf(format, values...), "**missed**"}
+}
+
+func measures() []measure {
+	smps := func(name string, samples int) instance { return instance{name, "smps/" + name, samples} }
+	uflp := func(name string) instance { return instance{name: name, path: "uflp/" + name} }
+	snip := instance{name: "snip:0:3:30"}
+	return []measure{
+		againstExtensive(smps("stormG2_1000", 0)),
+		againstExtensive(smps("4node_4096", 0)),
+		againstExtensive(smps("ssn", 1000)),
+		againstExtensive(smps("20term", 1000)),
+		againstExtensive(snip),
+		secondWorker(smps("ssn", 2000)),
+		workersAgainstThreads(smps("ssn", 2000)),
+		boundAfterNodes(uflp("ga250a-1")),
+		boundAfterNodes(uflp("gs250a-1")),
+		nodesAndTime(uflp("ga250c-1")),
+		nodesAndTime(snip),
+		peakMemory(smps("stormG2_1000", 0), 500),
+		peakMemory(smps("lands_1e6", 0), 1000),
+	}
+}
+
+// againstExtensive caps the extensive form at twice the target's ratio, since waiting longer decides nothing.
+func againstExtensive(problem instance) measure {
+	const target, leastCap = 5, 10
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		decomposed, err := r.solve(ctx, problem)
+		if err := cmp.Or(err, ended(sunder.StatusOptimal, decomposed)); err != nil {
+			return finding{}, err
+		}
+		limit := max(leastCap, math.Ceil(2*target*decomposed.seconds))
+		_, whole, err := r.compare(ctx, problem, "", fmt.Sprintf("--method extensive --time-limit %.0f", limit))
+		if err := cmp.Or(err, ended(sunder.StatusTimeLimit, whole)); err != nil {
+			return finding{}, err
+		}
+		layout := "%.1f times: %.2f s against %.2f s"
+		if whole.Status == sunder.StatusTimeLimit {
+			whole.seconds, layout = limit, "at least %.1f times: %.2f s against the cap of %.0f s"
+		}
+		ratio := whole.seconds / decomposed.seconds
+		return judged(ratio >= target, layout, ratio, decomposed.seconds, whole.seconds), nil
+	}
+	return measure{"extensive/" + problem.name, "Time against `extensive`, " + problem.title(),
+		fmt.Sprintf("at least %d times faster", target), take}
+}
+
+func secondWorker(problem instance) measure {
+	const target = 1.6
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		two, one, err := r.compare(ctx, problem, "--workers 2", "--workers 1")
+		ratio := one.seconds / two.seconds
+		return judged(ratio >= target, "%.2f times: %.2f s against %.2f s", ratio, two.seconds, one.seconds),
+			cmp.Or(err, ended(sunder.StatusOptimal, one, two))
+	}
+	return measure{"workers/" + problem.name, "Two workers against one, " + problem.title(),
+		fmt.Sprintf("at least %v times faster", target), take}
+}
+
+func workersAgainstThreads(problem instance) measure {
+	const target = 1.15
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		workers, threads, err := r.compare(ctx, problem, "--workers 2", "--threads 2")
+		ratio := workers.seconds / threads.seconds
+		return judged(ratio <= target, "%.2f times: %.2f s against %.2f s", ratio, workers.seconds, threads.seconds),
+			cmp.Or(err, ended(sunder.StatusOptimal, workers, threads))
+	}
+	return measure{"threads/" + problem.name, "Two one-thread workers against two threads, " + problem.title(),
+		fmt.Sprintf("at most %v times the time", target), take}
+}
+
+func boundAfterNodes(problem instance) measure {
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		cut, plain, err := r.compare(ctx, problem,
+			"--method disjunctive --node-limit 5000", "--method tree --node-limit 5000")
+		if err := cmp.Or(err, ended(sunder.StatusNodeLimit, cut, plain)); err != nil {
+			return finding{}, err
+		}
+		if cut.Bound == nil || plain.Bound == nil {
+			return judged(false, "no bound"), nil
+		}
+		return judged(*cut.Bound > *plain.Bound, "%.2f in %.1f s against %.2f in %.1f s",
+			*cut.Bound, cut.seconds, *plain.Bound, plain.seconds), nil
+	}
+	return measure{"bound/" + problem.name,
+		"Bound of `disjunctive` against `tree` after 5,000 nodes, " + problem.title(), "higher", take}
+}
+
+func nodesAndTime(problem instance) measure {
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		cut, plain, err := r.compare(ctx, problem, "--method disjunctive", "--method tree")
+		text := fmt.Sprintf("%d nodes in %.1f s against %d in %.1f s",
+			cut.Stats.Nodes, cut.seconds, plain.Stats.Nodes, plain.seconds)
+		return finding{text, "reported"}, cmp.Or(err, ended(sunder.StatusOptimal, cut, plain))
+	}
+	return measure{"nodes/" + problem.name, "Nodes and time of `disjunctive` against `tree`, " + problem.title(),
+		"report both", take}
+}
+
+func peakMemory(problem instance, megabytes float64) measure {
+	take := func(ctx context.Context, r *runner) (finding, error) {
+		t, err := r.solve(ctx, problem)
+		return judged(t.megabytes < megabytes, "%.0f MB, in %.1f s", t.megabytes, t.seconds),
+			cmp.Or(err, ended(sunder.StatusOptimal, t))
+	}
+	return measure{"memory/" + problem.name, "Peak memory, " + problem.title(),
+		fmt.Sprintf("under %.0f MB", megabytes), take}
+}

@@ -1,0 +1,175 @@
+package main
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"runtime"
+	"slices"
+	"strings"
+	"syscall"
+	"time"
+
+	"github.com/sunder-opt/sunder"
+)
+
+// instance is a problem to solve.
+type instance struct {
+	name    string
+	path    string // below the folder of instances; empty for SNIP, which is generated
+	samples int
+}
+
+func (i instance) title() string {
+	if i.samples > 0 {
+		return fmt.Sprintf("`%s` with %d samples", i.name, i.samples)
+	}
+	return "`" + i.name + "`"
+}
+
+// timing is a measured solve.
+type timing struct {
+	sunder.Result
+	seconds   float64 // of the whole process
+	megabytes float64 // its peak resident memory
+}
+
+// runner runs the program. It remembers its timings, since rows share runs.
+type runner struct {
+	program, instances, scratch string
+	done                        map[string]timing
+}
+
+// solve times a solve on one thread, unless the flags say otherwise. A short one is repeated: the time is then the
+// median, and the memory the greatest.
+func (r *runner) solve(ctx context.Context, problem instance, flags ...string) (timing, error) {
+	arguments, err := r.arguments(ctx, problem)
+	if err != nil {
+		return timing{}, err
+	}
+	arguments = append(arguments, flags...)
+	key := strings.Join(arguments, " ")
+	if known, found := r.done[key]; found {
+		return known, nil
+	}
+	var runs []timing
+	for len(runs) == 0 || len(runs) < repeats(runs[0]) {
+		t, err := r.once(ctx, arguments)
+		if err != nil {
+			return timing{}, err
+		}
+		fmt.Fprintf(os.Stderr, "%8.2f s  %s  %s\n", t.seconds, t.Status, key)
+		runs = append(runs, t)
+	}
+	r.done[key] = typical(runs)
+	return r.done[key], nil
+}
+
+func repeats(first timing) int {
+	switch {
+	case first.Status == sunder.StatusTimeLimit || first.seconds > 20:
+		return 1
+	case first.seconds > 2:
+		return 3
+	default:
+		return 5
+	}
+}
+
+func typical(runs []timing) timing {
+	slices.SortFunc(runs, func(a, b timing) int { return cmp.Compare(a.seconds, b.seconds) })
+	median := runs[len(runs)/2]
+	for _, t := range runs {
+		median.megabytes = max(median.megabytes, t.megabytes)
+	}
+	return median
+}
+
+func (r *runner) arguments(ctx context.Context, problem instance) ([]string, error) {
+	path := filepath.Join(r.instances, problem.path)
+	if problem.path == "" {
+		path = filepath.Join(r.scratch, "snip")
+		if _, err := os.Stat(path); err != nil {
+			output, err := r.command(ctx, "generate", "snip", "--from", filepath.Join(r.instances, "snip"),
+				"--network", "0", "--variant", "3", "--budget", "30", "--out", path).CombinedOutput()
+			if err != nil {
+				return nil, fmt.Errorf("generating SNIP: %w: %s", err, output)
+			}
+		}
+	}
+	arguments := []string{"solve", path, "--json", "--quiet", "--threads", "1"}
+	if problem.samples > 0 {
+		arguments = append(arguments, "--samples", fmt.Sprint(problem.samples), "--seed", "1")
+	}
+	return arguments, nil
+}
+
+func (r *runner) once(ctx context.Context, arguments []string) (timing, error) {
+	var stdout, stderr bytes.Buffer
+	cmd := r.command(ctx, arguments...)
+	cmd.Stdout, cmd.Stderr = &stdout, &stderr
+	start := time.Now()
+	if err := cmd.Run(); err != nil {
+		return timing{}, fmt.Errorf("%s: %w: %s", strings.Join(arguments, " "), err, &stderr)
+	}
+	t := timing{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState)}
+	if err := json.Unmarshal(stdout.Bytes(), &t.Result); err != nil {
+		return timing{}, fmt.Errorf("reading the result of %s: %w", strings.Join(arguments, " "), err)
+	}
+	return t, nil
+}
+
+// command interrupts the program when the context ends, so that it stops its workers.
+func (r *runner) command(ctx context.Context, arguments ...string) *exec.Cmd {
+	cmd := exec.CommandContext(ctx, r.program, arguments...)
+	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
+	cmd.WaitDelay = 10 * time.Second
+	return cmd
+}
+
+func peakMegabytes(state *os.ProcessState) float64 {
+	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
+	if runtime.GOOS != "darwin" { // which alone counts bytes
+		peak *= 1024
+	}
+	return peak / 1e6
+}
+
+// compare times one problem under two sets of flags, and checks that the results agree.
+func (r *runner) compare(ctx context.Context, problem instance, first, second string) (a, b timing, err error) {
+	if a, err = r.solve(ctx, problem, strings.Fields(first)...); err != nil {
+		return a, b, err
+	}
+	if b, err = r.solve(ctx, problem, strings.Fields(second)...); err != nil {
+		return a, b, err
+	}
+	return a, b, agree(a.Result, b.Result)
+}
+
+// agree checks that neither result's bound passes the other's solution. Every instance here is a minimisation, so two
+// optima that pass are equal within their gaps.
+func agree(a, b sunder.Result) error {
+	for _, pair := range [][2]sunder.Result{{a, b}, {b, a}} {
+		bound, objective := pair[0].Bound, pair[1].Objective
+		if bound != nil && objective != nil && *bound > *objective+1e-6*max(1, math.Abs(*objective)) {
+			return fmt.Errorf("the results disagree: a bound of %.10g against a solution of %.10g", *bound, *objective)
+		}
+	}
+	return nil
+}
+
+// ended checks that each run ended with the status, or else with an optimum.
+func ended(status sunder.Status, runs ...timing) error {
+	for _, t := range runs {
+		if t.Status != status && t.Status != sunder.StatusOptimal {
+			return fmt.Errorf("%s ended as %s", t.Method, t.Status)
+		}
+	}
+	return nil
+}

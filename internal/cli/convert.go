@@ -1,0 +1,58 @@
+package cli
+
+import (
+	"github.com/spf13/cobra"
+
+	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/format"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// converting is one run of sunder convert.
+type converting struct {
+	input   input
+	options sunder.Options
+}
+
+func convertCommand() *cobra.Command {
+	var c converting
+	cmd := &cobra.Command{
+		Use:   "convert FILE OUT",
+		Short: "Write a problem in another format",
+		Long: "Write a problem in the format that OUT's extension names: the extensive form\n" +
+			"(.mps, .lp), SMPS (.smps) or a model file (.yaml), each also with .gz.\n\n" + aboutFile,
+		Example: `  sunder convert examples/newsvendor extensive.lp
+  sunder convert ssn --samples 500 --seed 1 ssn500.smps`,
+		RunE: func(cmd *cobra.Command, arguments []string) error { return c.run(cmd, arguments[len(arguments)-1]) },
+	}
+	cmd.Flags().SortFlags = false
+	bindSampling(cmd.Flags(), &c.options)
+	c.input.bind(cmd, "OUT")
+	return cmd
+}
+
+func (c *converting) run(cmd *cobra.Command, out string) error {
+	if err := checkWritable(out, c.input.files()); err != nil {
+		return err
+	}
+	problem, err := c.input.read(cmd.Context())
+	if err != nil {
+		return err
+	}
+	if c.options.Samples > 0 {
+		if problem, err = problem.Sample(cmd.Context(), c.options.Samples, c.options.Seed); err != nil {
+			return err
+		}
+	}
+	if c.options.Relax {
+		problem = problem.Relax()
+	}
+	warn(cmd.ErrOrStderr(), problem.Warnings)
+	return writeByExtension(cmd, problem, out)
+}
+
+func writeByExtension(cmd *cobra.Command, problem *model.Problem, out string) error {
+	warnings, err := format.Write(cmd.Context(), problem, out)
+	warn(cmd.ErrOrStderr(), warnings)
+	return err
+}

@@ -1,0 +1,75 @@
+package cli
+
+import (
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sunder-opt/sunder"
+)
+
+// evaluating is one run of sunder evaluate.
+type evaluating struct {
+	input    input
+	output   output
+	options  sunder.Options
+	solution string
+}
+
+func evaluateCommand() *cobra.Command {
+	var e evaluating
+	cmd := &cobra.Command{
+		Use:   "evaluate FILE --solution RESULT.json",
+		Short: "Price a fixed first stage, and check that it is feasible",
+		Long: "Price the first stage of a result, and check that it is feasible. An infeasible\n" +
+			"one is an answer too: the exit code is 0, and the violations are listed.\n\n" + aboutFile,
+		Example: `  sunder solve ssn --samples 500 --seed 1 --out result.json
+  sunder evaluate ssn --samples 10000 --seed 2 --solution result.json`,
+		RunE: func(cmd *cobra.Command, _ []string) error { return e.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.Var(fileName(&e.solution, "FILE"), "solution", "a result written by 'sunder solve --out' (required)")
+	bindSampling(flags, &e.options)
+	bindMachinery(flags, &e.options)
+	e.output.bind(flags)
+	e.input.bind(cmd)
+	return cmd
+}
+
+func (e *evaluating) run(cmd *cobra.Command) error {
+	if e.solution == "" {
+		return misuse(cmd, "--solution is missing")
+	}
+	if err := e.output.check(append(e.input.files(), e.solution)); err != nil {
+		return err
+	}
+	firstStage, err := readFirstStage(e.solution)
+	if err != nil {
+		return err
+	}
+	problem, err := e.input.read(cmd.Context())
+	if err != nil {
+		return err
+	}
+	evaluation, err := sunder.Evaluate(cmd.Context(), problem, firstStage, e.options)
+	if err != nil {
+		return err
+	}
+	warn(cmd.ErrOrStderr(), evaluation.Warnings)
+	return e.output.deliver(cmd.OutOrStdout(), evaluation, appraisal(evaluation))
+}
+
+// appraisal is an evaluation for people.
+func appraisal(evaluation *sunder.Evaluation) string {
+	var s sheet
+	s.line("Feasible", strconv.FormatBool(evaluation.Feasible))
+	s.line("Objective", known(evaluation.Objective, digits))
+	s.line("First stage", known(evaluation.FirstStageCost, digits))
+	s.line("Recourse", known(evaluation.RecourseCost, digits))
+	s.line("Scenarios", strconv.FormatInt(evaluation.Scenarios, 10))
+	for _, violation := range evaluation.Violations {
+		s.line("Violation", violation)
+	}
+	return s.String()
+}

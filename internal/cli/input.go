@@ -1,0 +1,43 @@
+package cli
+
+import (
+	"context"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sunder-opt/sunder/internal/format"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+const aboutFile = `FILE is a folder that holds one problem, any one file of an SMPS triple, an
+.smps list, an MPS or LP file, or a UflLib file, each also gzipped. --core,
+--time and --stoch name SMPS files one by one, with FILE or in its place.`
+
+// input is where a command's problem comes from.
+type input struct{ source format.Source }
+
+// bind gives the command the flags that name a problem, and the arguments FILE and then others.
+func (in *input) bind(cmd *cobra.Command, others ...string) {
+	flags := cmd.Flags()
+	flags.Var(fileName(&in.source.Core, "FILE"), "core", "the SMPS core file")
+	flags.Var(fileName(&in.source.Time, "FILE"), "time", "the SMPS time file")
+	flags.Var(fileName(&in.source.Stoch, "FILE"), "stoch", "the SMPS stoch file")
+	cmd.Args = func(cmd *cobra.Command, arguments []string) error {
+		if in.source != (format.Source{}) && len(arguments) <= len(others) {
+			return operands(others...)(cmd, arguments)
+		}
+		if len(arguments) > 0 {
+			in.source.Path = arguments[0]
+		}
+		return operands(append([]string{"FILE"}, others...)...)(cmd, arguments)
+	}
+}
+
+func (in *input) read(ctx context.Context) (*model.Problem, error) {
+	return format.Read(ctx, in.source)
+}
+
+// files lists the paths that the user named.
+func (in *input) files() []string {
+	return []string{in.source.Path, in.source.Core, in.source.Time, in.source.Stoch}
+}

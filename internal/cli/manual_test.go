@@ -1,0 +1,72 @@
+package cli
+
+import (
+	"os"
+	"os/exec"
+	"path/filepath"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+)
+
+func repositoryFile(t *testing.T, name string) string {
+	t.Helper()
+	text, err := os.ReadFile(filepath.Join(repository, name))
+	if err != nil {
+		t.Fatal(err)
+	}
+	return string(text)
+}
+
+func TestTheCommandsOfTheManualAndOfMakeRunWork(t *testing.T) {
+	command := regexp.MustCompile(`(?m)^\t?bin/sunder ([^#\n]*)`)
+	for _, name := range []string{"README.md", "docs/command-line.md", "Makefile"} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			dir := t.TempDir()
+			if err := copyExamples(dir); err != nil {
+				t.Fatal(err)
+			}
+			lines := command.FindAllStringSubmatch(repositoryFile(t, name), -1)
+			if len(lines) == 0 {
+				t.Fatal("found no commands")
+			}
+			for _, line := range lines {
+				cmd := exec.CommandContext(t.Context(), "sunder", strings.Fields(line[1])...)
+				cmd.Dir = dir
+				if output, err := cmd.CombinedOutput(); err != nil {
+					t.Fatalf("%s: %v\n%s", line[0], err, output)
+				}
+			}
+		})
+	}
+}
+
+func TestTheReadmeNamesOnlyTargetsThatTheMakefileHas(t *testing.T) {
+	makefile := repositoryFile(t, "Makefile")
+	target := regexp.MustCompile("(?m)(?:^|`)make ([a-z]+)")
+	for _, match := range target.FindAllStringSubmatch(repositoryFile(t, "README.md"), -1) {
+		if !strings.Contains(makefile, "\n"+match[1]+":") {
+			t.Errorf("there is no target %s", match[1])
+		}
+	}
+}
+
+func TestTheManualHasEveryFlag(t *testing.T) {
+	manual := repositoryFile(t, "docs/command-line.md")
+	var check func(*cobra.Command)
+	check = func(cmd *cobra.Command) {
+		cmd.Flags().VisitAll(func(flag *pflag.Flag) {
+			if !flag.Hidden && !regexp.MustCompile("`--"+flag.Name+"[ `]").MatchString(manual) {
+				t.Errorf("--%s of %s is missing", flag.Name, cmd.CommandPath())
+			}
+		})
+		for _, child := range cmd.Commands() {
+			check(child)
+		}
+	}
+	check(rootCommand())
+}

@@ -1,0 +1,91 @@
+package cli
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/rogpeppe/go-internal/testscript"
+
+	"github.com/sunder-opt/sunder/internal/testfiles"
+	"github.com/sunder-opt/sunder/internal/worker"
+)
+
+const repository = "../.."
+
+// TestMain puts this test binary on PATH under the names of both programs.
+func TestMain(m *testing.M) {
+	testscript.Main(m, map[string]func(){
+		"sunder": func() { os.Exit(Main(os.Args[1:])) },
+		"sunder-worker": func() {
+			os.Exit(worker.Command{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr}.Run(os.Args[1:]))
+		},
+	})
+}
+
+func TestScripts(t *testing.T) { runScripts(t, "testdata") }
+
+func TestScriptsOnPublishedFiles(t *testing.T) {
+	runScripts(t, "testdata/published", "INSTANCES="+testfiles.Shared(t, "instances"))
+}
+
+// runScripts runs each script in a folder of its own that has a copy of the examples.
+func runScripts(t *testing.T, dir string, variables ...string) {
+	testscript.Run(t, testscript.Params{
+		Dir:                 dir,
+		RequireExplicitExec: true,
+		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field},
+		Setup: func(env *testscript.Env) error {
+			env.Vars = append(env.Vars, variables...)
+			return copyExamples(env.WorkDir)
+		},
+	})
+}
+
+func copyExamples(dir string) error {
+	return os.CopyFS(filepath.Join(dir, "examples"), os.DirFS(filepath.Join(repository, "examples")))
+}
+
+// exits is the script command "exits CODE PROGRAM ARGUMENTS...". Bad input must leave standard output empty.
+func exits(ts *testscript.TestScript, _ bool, arguments []string) {
+	code := 0
+	err := ts.Exec(arguments[1], arguments[2:]...)
+	if failure, is := errors.AsType[*exec.ExitError](err); is {
+		code, err = failure.ExitCode(), nil
+	}
+	ts.Check(err)
+	if strconv.Itoa(code) != arguments[0] {
+		ts.Fatalf("exit code %d, want %s", code, arguments[0])
+	}
+	if code == exitBadInput && ts.ReadFile("stdout") != "" {
+		ts.Fatalf("bad input printed a result")
+	}
+}
+
+// field is the script command "field FILE PATH VALUE", which checks one value in JSON. Numbers match within 1e-6.
+func field(ts *testscript.TestScript, negated bool, arguments []string) {
+	var value any
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile(arguments[0])), &value))
+	for key := range strings.SplitSeq(arguments[1], ".") {
+		object, _ := value.(map[string]any)
+		found := false
+		if value, found = object[key]; !found {
+			ts.Fatalf("%s has no %s", arguments[0], arguments[1])
+		}
+	}
+	matches := fmt.Sprint(value) == arguments[2] || value == nil && arguments[2] == "null"
+	if got, isNumber := value.(float64); isNumber {
+		want, err := strconv.ParseFloat(arguments[2], 64)
+		matches = err == nil && math.Abs(got-want) <= 1e-6*max(1, math.Abs(want))
+	}
+	if matches == negated {
+		ts.Fatalf("%s is %v", arguments[1], value)
+	}
+}

@@ -1,0 +1,152 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"runtime/pprof"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// solving is one run of sunder solve.
+type solving struct {
+	input         input
+	output        output
+	options       sunder.Options
+	quiet         bool
+	debugSolution string
+	cpuProfile    string
+}
+
+func solveCommand() *cobra.Command {
+	var s solving
+	cmd := &cobra.Command{
+		Use:   "solve FILE",
+		Short: "Solve a problem, on threads or on worker processes",
+		Long: "Solve a problem. The result goes to standard output, and progress to standard\n" +
+			"error. Ctrl-C prints the best result so far.\n\n" + aboutFile,
+		Example: `  sunder solve examples/newsvendor
+  sunder solve storm.cor --samples 1000 --seed 7 --workers 2
+  sunder solve ga250a-1 --method disjunctive --time-limit 10m --out result.json`,
+		RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd) },
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	bindMethod(flags, &s.options)
+	bindSearch(flags, &s.options)
+	bindMachinery(flags, &s.options)
+	bindSampling(flags, &s.options)
+	s.output.bind(flags)
+	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
+	s.input.bind(cmd)
+	flags.Var(fileName(&s.debugSolution, "FILE"), "debug-solution",
+		"fail at the first step that excludes this result's optimal first stage")
+	bindDisjunctive(flags, &s.options.Disjunctive)
+	flags.Var(fileName(&s.cpuProfile, "FILE"), "cpu-profile", "write a CPU profile of this process")
+	flags.Lookup("cpu-profile").Hidden = true
+	return cmd
+}
+
+func (s *solving) run(cmd *cobra.Command) (err error) {
+	if err := s.output.check(s.input.files()); err != nil {
+		return err
+	}
+	if s.debugSolution != "" {
+		if s.options.DebugSolution, err = readFirstStage(s.debugSolution); err != nil {
+			return err
+		}
+	}
+	if s.cpuProfile == "" {
+		return s.solveAndReport(cmd)
+	}
+	return s.profiled(cmd)
+}
+
+// profiled keeps the profile whatever the solve's end, since an interrupted solve is the usual one to study.
+func (s *solving) profiled(cmd *cobra.Command) error {
+	if err := checkWritable(s.cpuProfile, s.input.files()); err != nil {
+		return err
+	}
+	var outcome error
+	err := writeFile(s.cpuProfile, func(w io.Writer) error {
+		if err := pprof.StartCPUProfile(w); err != nil {
+			return err
+		}
+		defer pprof.StopCPUProfile()
+		outcome = s.solveAndReport(cmd)
+		return nil
+	})
+	return cmp.Or(outcome, err)
+}
+
+func (s *solving) solveAndReport(cmd *cobra.Command) error {
+	start := time.Now()
+	stopProgress := func(*sunder.Result) {}
+	if !s.quiet {
+		table := showProgress(cmd.ErrOrStderr(), start)
+		s.options.Progress, stopProgress = table.update, table.stop
+	}
+	result, columns, err := s.readAndSolve(cmd.Context())
+	stopProgress(result)
+	if err != nil {
+		return err
+	}
+	result.Stats.Seconds = time.Since(start).Seconds()
+	warn(cmd.ErrOrStderr(), result.Warnings)
+	if err := s.output.deliver(cmd.OutOrStdout(), result, summary(result, columns)); err != nil {
+		return err
+	}
+	return verdict(result)
+}
+
+// verdict is the error that a printed result ends the command with.
+func verdict(result *sunder.Result) error {
+	switch result.Status {
+	case sunder.StatusInterrupted:
+		return context.Canceled
+	case sunder.StatusNumerical:
+		return errors.New("stopped by numerical trouble; the result says where")
+	default:
+		return nil
+	}
+}
+
+// readAndSolve puts both steps under the one time limit.
+func (s *solving) readAndSolve(ctx context.Context) (*sunder.Result, []model.Column, error) {
+	ctx, cancel := limited(ctx, s.options.TimeLimit)
+	defer cancel()
+	problem, err := s.input.read(ctx)
+	switch {
+	case errors.Is(err, context.DeadlineExceeded):
+		return s.unread(sunder.StatusTimeLimit), nil, nil
+	case errors.Is(err, context.Canceled):
+		return s.unread(sunder.StatusInterrupted), nil, nil
+	case err != nil:
+		return nil, nil, err
+	}
+	result, err := sunder.Solve(ctx, problem, s.options)
+	return result, problem.Columns, err
+}
+
+// unread is the result of a solve that was stopped before it had a problem.
+func (s *solving) unread(status sunder.Status) *sunder.Result {
+	return &sunder.Result{
+		Version:  sunder.ResultVersion,
+		Status:   status,
+		Method:   cmp.Or(s.options.Method, sunder.MethodAuto),
+		Warnings: []string{"stopped while reading the input"},
+	}
+}
+
+func limited(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	if limit == 0 {
+		return context.WithCancel(ctx)
+	}
+	return context.WithTimeout(ctx, limit)
+}
