@@ -32,3 +32,13 @@ const (
 	// Crossing is how far a lower bound may exceed its upper bound, relative to their size, and still count as equal.
 	Crossing = 1e-10
 )
+
+const (
+	// RecourseFeasibility is how far a subproblem's rows may be from having a solution, relative to the size of their
+	// terms, and still be priced. A master cannot see a feasibility cut that is violated by less.
+	RecourseFeasibility = 1e-7
+	// CutAgreement is how far a cut may lie from its block's cost at its own point, relative to the size of its terms.
+	CutAgreement = 1e-6
+	// BasisReuse is how far from feasible or optimal a remembered basis may be and still stand in for a solve.
+	BasisReuse = 1e-9
+)

@@ -1,0 +1,104 @@
+package recourse
+
+import (
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+// fold turns the rows with at most one entry into column bounds. Each contradiction that it meets becomes a conflict.
+func (p *program) fold(q *query) {
+	if p.crossed = p.impossible(); p.crossed {
+		p.conflicts = append(p.conflicts, dual{constant: 1, value: 1})
+		return
+	}
+	for j, v := range p.own {
+		p.columns[j] = bound{v, -1, -1}
+	}
+	for _, i := range p.folded {
+		v, weight := p.rows[i], p.weight(i)
+		if weight == 0 {
+			p.requireZero(q, i)
+			continue
+		}
+		if weight < 0 {
+			v.lower, v.upper = v.upper, v.lower
+		}
+		c := &p.columns[p.family.W.Index[p.family.W.Start[i]]]
+		if lower := v.lower / weight; lower > c.lower {
+			c.lower, c.lowerRow = lower, i
+		}
+		if upper := v.upper / weight; upper < c.upper {
+			c.upper, c.upperRow = upper, i
+		}
+	}
+	for j := range p.columns {
+		if p.columns[j].lower > p.columns[j].upper {
+			p.crossed = true
+			p.uncross(q, j)
+		}
+	}
+}
+
+// impossible reports whether some row or column admits no value, whatever x is.
+func (p *program) impossible() bool {
+	for _, list := range [2][]interval{p.rows, p.own} {
+		for _, v := range list {
+			if v.lower > v.upper || v.lower > math.MaxFloat64 || v.upper < -math.MaxFloat64 {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// weight returns the entry of a folded row, or 0 if it has none.
+func (p *program) weight(row int32) float64 {
+	if p.family.W.Length(int(row)) == 0 {
+		return 0
+	}
+	return p.data.W[p.family.W.Start[row]]
+}
+
+// requireZero checks a row without second-stage terms.
+func (p *program) requireZero(q *query, row int32) {
+	v := p.rows[row]
+	if v.lower <= 0 && v.upper >= 0 {
+		return
+	}
+	p.dual.reset()
+	if v.lower > 0 {
+		p.addRow(&p.dual, q, row, 1)
+	} else {
+		p.addRow(&p.dual, q, row, -1)
+	}
+	p.noteConflict()
+}
+
+// uncross handles a column whose bounds cross. If they only just do, the column is fixed, within its own bounds.
+func (p *program) uncross(q *query, column int) {
+	p.dual.reset()
+	p.addColumn(&p.dual, q, column, 1)
+	p.addColumn(&p.dual, q, column, -1)
+	c := &p.columns[column]
+	switch {
+	case p.noteConflict():
+	case c.lowerRow < 0:
+		c.upper = c.lower
+	default:
+		c.lower = c.upper
+	}
+}
+
+// noteConflict keeps the dual just built, if it proves infeasibility beyond the tolerance.
+func (p *program) noteConflict() bool {
+	largest := 0.0
+	for _, multiplier := range p.dual.multipliers {
+		largest = max(largest, math.Abs(multiplier))
+	}
+	if p.dual.value <= tolerance.RecourseFeasibility*max(min(1, largest), p.dual.size) {
+		return false
+	}
+	p.conflicts = append(p.conflicts, p.dual.clone())
+	return true
+}
