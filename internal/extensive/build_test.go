@@ -69,7 +69,8 @@ func TestAVastFormIsRefusedBeforeItIsBuilt(t *testing.T) {
 	for _, factors := range []int{40, 2000} {
 		p := example()
 		for range factors {
-			p.Factors = append(p.Factors, model.Factor{Outcomes: []model.Outcome{{Probability: 0.5}, {Probability: 0.5}}})
+			coin := model.Factor{Outcomes: []model.Outcome{{Probability: 0.5}, {Probability: 0.5}}}
+			p.Factors = append(p.Factors, coin)
 		}
 		var input *model.InputError
 		if _, err := Build(t.Context(), p); !errors.As(err, &input) || !strings.Contains(err.Error(), "--samples") {

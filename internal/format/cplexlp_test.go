@@ -30,16 +30,22 @@ func TestEveryDialectOfLPGivesTheSameProblem(t *testing.T) {
 	}
 	for dialect, content := range map[string]string{
 		"plain": plainLP,
-		"signed, with empty sections": "max\n obj: +3 x +2 y -1 z +5\nst\n a: +1 x +1 y <= +4\n b: +1 x -2.5 z >= -1\n" +
+		"signed, with empty sections": "max\n obj: +3 x +2 y -1 z +5\nst\n a: +1 x +1 y <= +4\n" +
+			" b: +1 x -2.5 z >= -1\n" +
 			"bounds\n -2 <= x <= 3\n y <= 1\n z free\nbin\n y\ngen\n x\nsemi\nend",
-		"a term on each line": "\\* model *\\\n\nmax \no:\n+3 x(1_2)\n+2 y\n-1 z\n+5\n\ns.t.\n\nc_u_a_:\n+1 x(1_2)\n+1 y\n" +
+		"a term on each line": "\\* model *\\\n\nmax \no:\n+3 x(1_2)\n+2 y\n-1 z\n+5\n\n" +
+			"s.t.\n\nc_u_a_:\n+1 x(1_2)\n+1 y\n" +
 			"<= 4\n\nc_l_b_:\n+1 x(1_2)\n-2.5 z\n>= -1\n\nbounds\n   -2 <= x(1_2) <= 3\n   -inf <= z <= +inf\n" +
 			"general\n  x(1_2)\nbinary\n  y\nend\n",
-		"indexed": "Maximize\n  3 x[-1,a] + 2 y[0]\n   - z + 5\nSubject To\n a[1]: x[-1,a] + y[0] <= 4\nLazy Constraints\n" +
-			" 2b: x[-1,a] - 2.5 z >= -1\nBounds\n -2 <= x[-1,a] <= 3\n -infinity <= z\nBinaries\n y[0]\nGenerals\n x[-1,a]\nEnd",
-		"terse": "MAXIMISE 1x+2x+2eggs-z+5\nsuch that\nx+eggs+1=<5 \\ comment\n-1<x-25e-1z\nBOUND\nx>-2\n3>=x\nz>=-1e30\n" +
+		"indexed": "Maximize\n  3 x[-1,a] + 2 y[0]\n   - z + 5\n" +
+			"Subject To\n a[1]: x[-1,a] + y[0] <= 4\nLazy Constraints\n" +
+			" 2b: x[-1,a] - 2.5 z >= -1\nBounds\n -2 <= x[-1,a] <= 3\n -infinity <= z\n" +
+			"Binaries\n y[0]\nGenerals\n x[-1,a]\nEnd",
+		"terse": "MAXIMISE 1x+2x+2eggs-z+5\nsuch that\nx+eggs+1=<5 \\ comment\n-1<x-25e-1z\n" +
+			"BOUND\nx>-2\n3>=x\nz>=-1e30\n" +
 			"INTEGERS x\nBINARY eggs\nEND",
-		"variables named like sections": "max\n 3 gen + 2 bin - end + 5\nst\nbounds: gen + bin <= 4\ngen - 2.5 end >= -1\n" +
+		"variables named like sections": "max\n 3 gen + 2 bin - end + 5\nst\n" +
+			"bounds: gen + bin <= 4\ngen - 2.5 end >= -1\n" +
 			"bounds\ngen <= 3\ngen >= -2\nend free\nbinary\n bin\ngeneral\n gen\nend",
 	} {
 		t.Run(dialect, func(t *testing.T) {

@@ -83,6 +83,9 @@ func (l locator) kindOf(path string) (kind, error) {
 				return nil
 			}
 		}
+		if lines.Number == 0 {
+			return lines.ErrorAt(0, "the file is empty")
+		}
 		return nil
 	})
 	return found, err

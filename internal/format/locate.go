@@ -20,6 +20,8 @@ type location struct {
 	kind   kind
 	path   string
 	triple triple
+	// warnings name the files that were taken only for want of any other.
+	warnings []string
 }
 
 type locator struct {
@@ -132,6 +134,7 @@ func (l locator) complete(files triple, anchor string) (location, error) {
 		}
 	}
 	anchors := slices.DeleteFunc(append([]string{anchor}, files[:]...), func(path string) bool { return path == "" })
+	var warnings []string
 	for role := coreFile; role <= stochFile; role++ {
 		if files[role] != "" {
 			continue
@@ -140,8 +143,12 @@ func (l locator) complete(files triple, anchor string) (location, error) {
 		if files[role], err = l.sibling(role, anchors); err != nil {
 			return location{}, err
 		}
+		if len(withStem(anchors, stem(files[role]))) == 0 {
+			warnings = append(warnings,
+				anchors[0]+": read with "+files[role]+", which is named otherwise but is the only one of its kind")
+		}
 	}
-	return location{kind: coreFile, path: files[coreFile], triple: files}, nil
+	return location{kind: coreFile, path: files[coreFile], triple: files, warnings: warnings}, nil
 }
 
 func (l locator) sibling(role kind, anchors []string) (string, error) {

@@ -45,12 +45,14 @@ func TestEveryWayOfNamingATripleFindsIt(t *testing.T) {
 		"flags":               {depotAt("x/1", "y/2", "z/3"), source{Core: "x/1", Time: "y/2", Stoch: "z/3"}},
 		"one flag":            {usual(), source{Core: "a/d.cor"}},
 		"flag over folder": {
-			depotAt("a/d.cor", "a/d.tim", "b/s").with("a/d.sto", "x").with("a/e.sto", "x"), source{Path: "a", Stoch: "b/s"},
+			depotAt("a/d.cor", "a/d.tim", "b/s").with("a/d.sto", "x").with("a/e.sto", "x"),
+			source{Path: "a", Stoch: "b/s"},
 		},
 	} {
 		t.Run(way, func(t *testing.T) {
 			p, err := c.files.read(t, c.source)
-			equal(t, err, nil)
+			equal(t, len(must(p, err).Warnings) > 0, c.source.Path == "d_8.sto" || c.source.Path == "three")
+			p.Warnings = nil
 			equal(t, p, want)
 		})
 	}

@@ -112,7 +112,8 @@ func TestFixedColumnsLetNamesHoldSpaces(t *testing.T) {
 			"    COL B     ROW 1                    STAGE 2\nENDATA",
 		"STOCH\nINDEP         DISCRETE\n    COL B     ROW 1              9.0   STAGE 2            1.0\nENDATA"))
 	equal(t, p.Columns, []model.Column{
-		{Name: "COL A", Cost: 1.5, Upper: inf, Stage: model.First}, {Name: "COL B", Cost: 3, Upper: 6, Stage: model.Second},
+		{Name: "COL A", Cost: 1.5, Upper: inf, Stage: model.First},
+		{Name: "COL B", Cost: 3, Upper: 6, Stage: model.Second},
 	})
 	terms := []model.Term{{Column: 0, Coefficient: 2}, {Column: 1, Coefficient: 4}}
 	equal(t, p.Rows, []model.Row{{Name: "ROW 1", Sense: model.GreaterEqual, RHS: 5, Terms: terms}})

@@ -80,7 +80,8 @@ func (g generator) targets() []model.Target {
 	for j, stage := range g.p.Stages() {
 		targets = append(targets, model.Target{Field: model.Cost, Column: j})
 		if stage == model.Second {
-			targets = append(targets, model.Target{Field: model.Lower, Column: j}, model.Target{Field: model.Upper, Column: j})
+			targets = append(targets,
+				model.Target{Field: model.Lower, Column: j}, model.Target{Field: model.Upper, Column: j})
 		}
 	}
 	for i := range g.p.Rows {

@@ -39,6 +39,7 @@ func ReadFS(ctx context.Context, files fs.FS, source Source) (*model.Problem, er
 	if err != nil {
 		return nil, err
 	}
+	p.Warnings = append(p.Warnings, found.warnings...)
 	if p.Name == "" {
 		p.Name = stem(found.path)
 	}
@@ -64,7 +65,7 @@ func (l locator) read(found location) (*model.Problem, error) {
 	case uflpFile:
 		return uflp.Read(l.ctx, file)
 	case modelFile:
-		return nil, refuse(found.path, "YAML and JSON model files are not read yet; give an SMPS, MPS, LP or UflLib file")
+		return nil, refuse(found.path, "YAML and JSON model files are not read yet; use SMPS, MPS or LP")
 	default:
 		return nil, refuse(found.path, "this is not an SMPS, MPS, LP or UflLib file, by its name or by its first lines")
 	}

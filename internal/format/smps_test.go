@@ -110,7 +110,7 @@ func TestProbabilitiesAreUsedAsWritten(t *testing.T) {
 
 func TestFaultyDistributionsAreRefusedAtTheirLine(t *testing.T) {
 	for sections, want := range map[string][]string{
-		"INDEP DISCRETE\n B demnd 1 1":                       {":3:", `"demnd" is not in d.cor; did you mean "demand"?`},
+		"INDEP DISCRETE\n B demnd 1 1":                       {":3:", `"demnd" is not in d.cor`, `mean "demand"?`},
 		"INDEP DISCRETE\n shop demand 1 1":                   {":3:", `"shop"`, `did you mean "ship"?`},
 		"INDEP DISCRETE\n RHS R0000102 1 1":                  {":3:", `"R0000102"`, "another core"},
 		"INDEP DISCRETE\n B demand 1 .5\n B demand 2 .4":     {":3:", `"demand" sum to 0.9`},

@@ -71,9 +71,12 @@ func TestWrittenProblemsReadBackExactly(t *testing.T) {
 		p := randomProblem(seed)
 		packing := []string{"", ".gz"}[seed%2]
 		sameMeaning(t, rewritten(t, p, "p.smps"+packing), p)
-		for _, name := range []string{"p.mps", "p.lp"} {
-			equal(t, meaningOf(t, rewritten(t, p, name+packing), false), meaningOf(t, p, true))
+		want := meaningOf(t, p, true)
+		equal(t, meaningOf(t, rewritten(t, p, "p.mps"+packing), false), want)
+		if want.constant != 0 {
+			want.columns, want.constant = append(want.columns, model.Column{Cost: want.constant, Lower: 1, Upper: 1}), 0
 		}
+		equal(t, meaningOf(t, rewritten(t, p, "p.lp"+packing), false), want)
 		if t.Failed() {
 			t.Fatalf("seed %d", seed)
 		}

@@ -16,13 +16,16 @@ const (
 )
 
 // Output returns the LP file of a deterministic problem that has a column. A ranged row becomes two, since readers
-// share no syntax for it.
+// share no syntax for it, and a constant becomes the cost of a last column fixed at 1, since some drop it silently.
 func Output(p *model.Problem, path string) (output text.Output, warnings []string) {
 	columns, rows := text.NewNamer(legalName), text.NewNamer(legalName)
 	w := &writer{
 		p: p, rowNamer: rows,
 		columns: columns.All(len(p.Columns), func(j int) string { return p.Columns[j].Name }, "C"),
 		rows:    rows.All(len(p.Rows), func(i int) string { return p.Rows[i].Name }, "R"),
+	}
+	if p.Constant != 0 {
+		w.constant = columns.Fresh("constant")
 	}
 	return text.Output{Path: path, Write: w.write},
 		slices.Concat(columns.Warnings("columns", "LP"), rows.Warnings("rows", "LP"))
@@ -45,6 +48,7 @@ type writer struct {
 	out           *text.Printer
 	p             *model.Problem
 	columns, rows []string
+	constant      string // the name of the column that carries it
 	rowNamer      *text.Namer
 	width         int // of the current line
 }
@@ -61,10 +65,13 @@ func (w *writer) write(out *text.Printer) {
 	for j := 0; j < len(w.p.Columns) && !out.Stopped(); j++ {
 		w.bounds(j)
 	}
+	if w.constant != "" {
+		out.Print(" ", w.constant, " = 1\n")
+	}
 	heading := "Generals\n"
 	for j, column := range w.p.Columns {
 		if column.Integer {
-			out.Print(heading, " ", w.columns[j], "\n")
+			out.Print(heading, w.columns[j], "\n")
 			heading = ""
 		}
 	}
@@ -80,10 +87,10 @@ func (w *writer) objective() {
 	}
 	w.label(w.rowNamer.Fresh("obj"))
 	for j := 0; j < len(w.p.Columns) && !w.out.Stopped(); j++ {
-		w.term(w.p.Columns[j].Cost, " ", w.columns[j])
+		w.term(w.p.Columns[j].Cost, w.columns[j])
 	}
-	if w.p.Constant != 0 {
-		w.term(w.p.Constant, "", "")
+	if w.constant != "" {
+		w.term(w.p.Constant, w.constant)
 	}
 	w.out.Print("\n")
 }
@@ -93,17 +100,17 @@ func (w *writer) label(name string) {
 	w.width = len(name)
 }
 
-func (w *writer) term(coefficient float64, gap, name string) {
+func (w *writer) term(coefficient float64, name string) {
 	operator, size := " + ", text.FormatNumber(math.Abs(coefficient))
 	if coefficient < 0 {
 		operator = " - "
 	}
-	length := len(operator) + len(size) + len(gap) + len(name)
+	length := len(operator) + len(size) + 1 + len(name)
 	if w.width += length; w.width > lineWidth {
 		w.out.Print("\n  ")
 		w.width = length
 	}
-	w.out.Print(operator, size, gap, name)
+	w.out.Print(operator, size, " ", name)
 }
 
 func (w *writer) row(i int) {
@@ -124,10 +131,10 @@ func (w *writer) row(i int) {
 func (w *writer) constraint(name string, terms []model.Term, relation string, side float64) {
 	w.label(name)
 	if len(terms) == 0 {
-		w.term(0, " ", w.columns[0])
+		w.term(0, w.columns[0])
 	}
 	for _, term := range terms {
-		w.term(term.Coefficient, " ", w.columns[term.Column])
+		w.term(term.Coefficient, w.columns[term.Column])
 	}
 	w.out.Print(relation, text.FormatNumber(side), "\n")
 }

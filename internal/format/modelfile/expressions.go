@@ -101,7 +101,8 @@ func (w *writer) constraint(i int) {
 	w.out.Print("    - ", before)
 	terms := sum{out: w.out}
 	for _, term := range w.p.Rows[i].Terms {
-		if _, random := w.parameters.name(model.Target{Field: model.Coefficient, Row: i, Column: term.Column}); !random {
+		target := model.Target{Field: model.Coefficient, Row: i, Column: term.Column}
+		if _, random := w.parameters.name(target); !random {
 			terms.addMultiple(term.Coefficient, w.columns[term.Column])
 		}
 	}

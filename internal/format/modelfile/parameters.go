@@ -103,12 +103,14 @@ func (s *parameters) name(t model.Target) (name string, random bool) {
 
 // set returns the parameters that a scenario sets, with their values.
 func (s *parameters) set(scenario model.Outcome) []model.Change {
-	changes := slices.DeleteFunc(slices.Clone(scenario.Changes), func(c model.Change) bool { return s.isSide(c.Target) })
 	clear(s.changed)
+	var changes []model.Change
 	var rows []int
 	for _, change := range scenario.Changes {
 		if s.isSide(change.Target) {
 			s.changed[change.Target], rows = change.Value, append(rows, change.Row)
+		} else {
+			changes = append(changes, change)
 		}
 	}
 	slices.Sort(rows)

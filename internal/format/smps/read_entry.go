@@ -126,7 +126,8 @@ func (r *stochReader) vector(name string) (model.Target, error) {
 	case callsSet(name, r.core.RangeSets, "RANGE", "RANGES", "RNG"):
 		return model.Target{Field: model.Range}, nil
 	}
-	known := slices.AppendSeq(slices.Concat([]string{"RHS"}, r.core.RHSSets, r.core.RangeSets), maps.Keys(r.core.Columns))
+	known := slices.Concat([]string{"RHS"}, r.core.RHSSets, r.core.RangeSets)
+	known = slices.AppendSeq(known, maps.Keys(r.core.Columns))
 	return model.Target{}, notInCore(r.Cards, r.core, "column", name, text.Suggest(name, slices.Values(known)))
 }
 
@@ -164,13 +165,17 @@ func (r *stochReader) checkChange(e entry, c model.Change) error {
 		r.Warnf("%s is negative here, and the core's lower bound of 0 stays unless it is changed too", r.describe(e))
 	case c.Field == model.Upper && math.IsInf(c.Value, 1), c.Field == model.Lower && math.IsInf(c.Value, -1):
 		return nil
-	case c.Field == model.Range && math.IsInf(c.Value, 0) && !p.Rows[c.Row].Ranged && p.Rows[c.Row].Sense != model.Equal:
+	case c.Field == model.Range && math.IsInf(c.Value, 0) && isOneSided(p.Rows[c.Row]):
 		return nil // back to the core's single side; see withoutOpenRanges
 	}
 	if math.IsInf(c.Value, 0) || math.IsNaN(c.Value) {
 		return r.Errorf("%s becomes %v here; it must be finite", r.describe(e), c.Value)
 	}
 	return nil
+}
+
+func isOneSided(row model.Row) bool {
+	return !row.Ranged && row.Sense != model.Equal
 }
 
 // withoutOpenRanges removes the infinite ranges, which only undo an inherited one.

@@ -164,8 +164,9 @@ func (r *stochReader) claim(e entry, s *source) error {
 
 func (r *stochReader) warnIfEarly(t model.Target) {
 	p := r.core.Problem
+	inRow := t.Field == model.RHS || t.Field == model.Range || t.Field == model.Coefficient
 	switch {
-	case (t.Field == model.RHS || t.Field == model.Range || t.Field == model.Coefficient) && r.periods.ofRow[t.Row] == 0:
+	case inRow && r.periods.ofRow[t.Row] == 0:
 		r.Warnf("row %s is random but in the first period; such rows must hold in every scenario",
 			text.Quote(p.Rows[t.Row].Name))
 	case t.Field == model.Cost && r.periods.ofColumn[t.Column] == 0:

@@ -94,7 +94,7 @@ func (w *writer) block(out *text.Printer, name string, outcomes []model.Outcome)
 
 // restoring returns the value that leaves a target as it is in the core.
 func (w *writer) restoring(t model.Target) float64 {
-	if t.Field == model.Range && !w.p.Rows[t.Row].Ranged && w.p.Rows[t.Row].Sense != model.Equal {
+	if t.Field == model.Range && isOneSided(w.p.Rows[t.Row]) {
 		return math.Inf(1)
 	}
 	return w.values.Of(t)
