@@ -10,7 +10,8 @@ import (
 
 // FirstStage is the part of a problem that the master holds, as a minimisation.
 type FirstStage struct {
-	Names []string
+	// Names has the name of each column of LP, and RowNames that of each row.
+	Names, RowNames []string
 	// LP has the expected costs. Its Integer is never nil.
 	LP       lp.Problem
 	Constant float64
@@ -116,6 +117,7 @@ func (s *staging) firstStage() *FirstStage {
 	for i, row := range s.Rows {
 		if !s.secondRow[i] {
 			first.LP.Rows = append(first.LP.Rows, s.firstRow(row))
+			first.RowNames = append(first.RowNames, row.Name)
 		}
 	}
 	for k, factor := range s.Factors {

@@ -1,0 +1,113 @@
+package sunder
+
+import (
+	"context"
+	"runtime"
+
+	"github.com/sunder-opt/sunder/internal/cluster"
+	"github.com/sunder-opt/sunder/internal/fanout"
+	"github.com/sunder-opt/sunder/internal/group"
+	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/internal/recourse"
+)
+
+const (
+	// linearGroups and integerGroups bound the master's cost variables by default. More of them save rounds but slow
+	// the master's LP; a tree needs the finer cuts more.
+	linearGroups  = 200
+	integerGroups = 2000
+	// leastShards is fixed, so that on small machines the search does not depend on the number of threads.
+	leastShards = 16
+	// shardsPerThread lets threads even out shards of unequal cost.
+	shardsPerThread = 4
+)
+
+// groups is the most cost variables that the master may have, or 0 for no limit.
+func (j *job) groups() int {
+	switch {
+	case j.options.Groups == MultiCut:
+		return 0
+	case j.options.Groups > 0:
+		return j.options.Groups
+	case j.integerFirstStage():
+		return integerGroups
+	default:
+		return linearGroups
+	}
+}
+
+// blockLimit is groups, unless that would leave threads idle; the master then sees groups of these blocks. The unified
+// oracle needs the master's own estimate for each block, so it is not regrouped.
+func (j *job) blockLimit() int {
+	if groups := j.groups(); groups == 0 || groups >= j.shards() || j.options.Oracle == OracleUnified {
+		return groups
+	}
+	return j.shards()
+}
+
+// threads is the number in each process that solves subproblems.
+func (j *job) threads() int {
+	if j.options.Threads > 0 {
+		return j.options.Threads
+	}
+	return max(1, runtime.GOMAXPROCS(0)/max(1, j.options.Workers))
+}
+
+func (j *job) shards() int {
+	return max(leastShards, shardsPerThread*j.threads()*max(1, j.options.Workers))
+}
+
+// openBlocks gives the master its blocks: the caller's own, or the plan's on threads or on workers. The caller
+// releases them.
+func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func(), err error) {
+	release = func() {}
+	if own := j.options.Recourse; own != nil {
+		p.Oracle, p.Weights = &guardedOracle{own.Oracle, len(own.Weights)}, own.Weights
+	} else if len(j.plan.Weights) > 0 {
+		p.Weights, p.Source = j.plan.Weights, j.plan.Source
+		p.Cheap = j.plan.ClosedForm && (j.options.Oracle == "" || j.options.Oracle == OracleAuto ||
+			j.options.Oracle == OracleKnapsack)
+		if release, err = j.fanOut(ctx, p); err != nil {
+			return nil, err
+		}
+	}
+	if groups := j.groups(); groups > 0 && groups < len(p.Weights) && (j.plan != nil || j.options.Groups > 0) {
+		grouped := group.New(p.Oracle, p.Weights, groups)
+		p.Oracle, p.Weights, p.Source = grouped, grouped.Weights, nil
+	}
+	return release, nil
+}
+
+func (j *job) fanOut(ctx context.Context, p *master.Problem) (release func(), err error) {
+	count := j.shards()
+	if p.Cheap {
+		count = max(1, j.options.Workers) // handing a closed form to another thread costs more than solving it
+	}
+	shards := j.plan.Shards(count)
+	settings := recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)}
+	if j.options.Workers == 0 {
+		pool, err := fanout.Threads(shards, settings, j.threads())
+		if err != nil {
+			return nil, err
+		}
+		p.Oracle = pool
+		return pool.Close, nil
+	}
+	local, err := cluster.StartLocal(ctx, cluster.LocalOptions{
+		Workers: j.options.Workers, Threads: j.threads(), Program: j.options.WorkerPath,
+	})
+	if err != nil {
+		return nil, err
+	}
+	remote, err := local.Open(ctx, shards, settings)
+	if err != nil {
+		local.Close()
+		return nil, err
+	}
+	p.Oracle = remote
+	return func() {
+		j.workers, j.warnings = remote.Workers(), append(j.warnings, remote.Warnings()...)
+		remote.Close()
+		local.Close()
+	}, nil
+}

@@ -1,0 +1,121 @@
+package sunder
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sunder-opt/sunder/internal/extensive"
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// afterthought bounds the work that follows the extensive form's solve once a limit has passed: pricing its incumbent
+// exactly, or finding the scenario at fault.
+const afterthought = time.Second
+
+// solveExtensive hands the deterministic equivalent to the back end.
+func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
+	if j.options.Workers > 0 {
+		j.warnings = append(j.warnings, "the extensive form is solved in this process, so no workers were started")
+	}
+	optimum, err := j.optimize(ctx, j.problem, lp.OptimizeOptions{
+		Gap: j.gap(), Nodes: j.options.NodeLimit,
+		Progress: func(nodes int64, bound, incumbent float64) {
+			j.report(master.State{Nodes: nodes, Bound: min(bound, incumbent), Incumbent: incumbent})
+		},
+	})
+	if err != nil {
+		return master.Outcome{}, err
+	}
+	outcome := emptyOutcome(master.Stopped, "")
+	outcome.Nodes = optimum.Nodes
+	switch optimum.Status {
+	case lp.Infeasible:
+		outcome.Status, outcome.Message = master.Infeasible, j.diagnose(ctx, StatusInfeasible)
+		return outcome, nil
+	case lp.Unbounded:
+		outcome.Status, outcome.Message = master.Unbounded, j.diagnose(ctx, StatusUnbounded)
+		return outcome, nil
+	}
+	if optimum.X != nil {
+		outcome.X = optimum.X[:len(j.first.Names)]
+		outcome.Incumbent = j.trueCost(ctx, outcome.X, optimum)
+	}
+	outcome.Bound = min(optimum.Bound, outcome.Incumbent)
+	if !j.hasIntegers() {
+		outcome.RootBound = outcome.Bound
+	}
+	outcome.Status, outcome.Message = j.extensiveStatus(ctx, outcome.State, optimum.Status)
+	return outcome, nil
+}
+
+// optimize solves p's extensive form, as a minimisation.
+func (j *job) optimize(ctx context.Context, p *model.Problem, options lp.OptimizeOptions) (lp.Optimum, error) {
+	flat, err := extensive.Build(ctx, p)
+	if err != nil {
+		return lp.Optimum{}, err
+	}
+	if options.Constant = flat.Constant; p.Maximize {
+		options.Constant = -flat.Constant
+	}
+	return j.backend.Optimize(ctx, extensive.LP(flat), options)
+}
+
+func (j *job) extensiveStatus(ctx context.Context, state master.State, status lp.Status) (master.Status, string) {
+	allowed := max(j.gap()*math.Abs(state.Incumbent), tolerance.AbsoluteGap)
+	switch {
+	case !math.IsInf(state.Incumbent, 1) && state.Incumbent-state.Bound <= allowed:
+		return master.Optimal, ""
+	case status == lp.Optimal:
+		return master.Numerical, "the back end stopped at its own tolerances with the gap still open; " +
+			"ask for a larger gap, or rescale the model"
+	case ctx.Err() != nil:
+		return master.Stopped, ""
+	default:
+		return master.NodeLimit, ""
+	}
+}
+
+// trueCost prices a MIP incumbent's first stage again, because its second stage need not be the best one.
+func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) float64 {
+	if optimum.Objective-optimum.Bound <= ExactGap*max(1, math.Abs(optimum.Objective)) ||
+		!slices.Contains(j.problem.Stages(), model.Second) {
+		return optimum.Objective
+	}
+	ctx, cancel := linger(ctx)
+	defer cancel()
+	helper := *j
+	helper.options.Workers, helper.options.Oracle = 0, OracleAuto
+	price, err := helper.priceSecondStage(ctx, x)
+	if err != nil || math.IsInf(price.cost, 0) {
+		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
+			"sunder evaluate may find a better one for the same first stage")
+		return optimum.Objective
+	}
+	return min(optimum.Objective, j.firstStageCost(x)+price.cost)
+}
+
+// linger returns a context that ends a short while after ctx does.
+func linger(ctx context.Context) (context.Context, context.CancelFunc) {
+	later, cancel := context.WithCancel(context.WithoutCancel(ctx))
+	stop := context.AfterFunc(ctx, func() { time.AfterFunc(afterthought, cancel) })
+	return later, func() { stop(); cancel() }
+}
+
+// diagnose asks a brief decomposition of the LP relaxation why the extensive form ended as it did.
+func (j *job) diagnose(ctx context.Context, status Status) string {
+	ctx, cancel := context.WithTimeout(ctx, afterthought+time.Since(j.started))
+	defer cancel()
+	_, integerRecourse := j.integerRecourse()
+	result, err := Solve(ctx, j.problem, Options{
+		Method: MethodTree, Relax: integerRecourse, Solver: j.options.Solver, Threads: j.options.Threads, NodeLimit: 1000,
+	})
+	if err == nil && result.Status == status {
+		return result.Message
+	}
+	return "the extensive form is " + string(status)
+}

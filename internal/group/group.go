@@ -1,0 +1,129 @@
+// Package group shows the master fewer blocks than the threads and workers solve.
+//
+// A group's cost is the weighted mean of a run of blocks, and its cut the same mean of theirs. So a single-cut master
+// still spreads its scenarios over every thread.
+package group
+
+import (
+	"context"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// Oracle prices groups of another oracle's blocks. It answers only points that ask about every group.
+type Oracle struct {
+	inner   oracle.Oracle
+	weights []float64
+	// starts has each group's first block, then the number of blocks.
+	starts []int
+	// Weights has each group's total weight.
+	Weights []float64
+}
+
+// New splits the blocks with the given weights evenly into groups, of which there are at most as many as blocks.
+func New(inner oracle.Oracle, weights []float64, groups int) *Oracle {
+	o := &Oracle{inner: inner, weights: weights, Weights: make([]float64, groups)}
+	for g := range groups + 1 {
+		o.starts = append(o.starts, g*len(weights)/groups)
+	}
+	for g := range groups {
+		for _, w := range weights[o.starts[g]:o.starts[g+1]] {
+			o.Weights[g] += w
+		}
+	}
+	return o
+}
+
+// Separate asks every block for a tight cut, since one block's share of a group's estimate is not known.
+func (o *Oracle) Separate(ctx context.Context, points []oracle.Point) ([]oracle.Answer, error) {
+	asked := make([]oracle.Point, len(points))
+	for i, p := range points {
+		asked[i] = oracle.Point{X: p.X, Core: p.Core, Ray: p.Ray}
+	}
+	answers, err := o.inner.Separate(ctx, asked)
+	if err != nil {
+		return nil, err
+	}
+	for i := range answers {
+		answers[i] = o.merge(&points[i], answers[i])
+	}
+	return answers, nil
+}
+
+func (o *Oracle) merge(point *oracle.Point, answer oracle.Answer) oracle.Answer {
+	var merged oracle.Answer
+	cuts := answer.Cuts
+	for g := range o.Weights {
+		end := 0
+		for end < len(cuts) && cuts[end].Block < o.starts[g+1] {
+			end++
+		}
+		value := o.meanValue(g, answer.Values)
+		merged.Values = append(merged.Values, value)
+		for _, c := range cuts[:end] {
+			if c.Feasibility {
+				c.Block = g
+				merged.Cuts = append(merged.Cuts, c)
+			}
+		}
+		wanted := point.T == nil || value.Cost-point.T[g] > tolerance.Violation*math.Abs(value.Cost)
+		if wanted && !math.IsInf(value.Cost, 0) {
+			if c, complete := o.meanCut(g, cuts[:end], len(point.X)); complete {
+				merged.Cuts = append(merged.Cuts, c)
+			}
+		}
+		cuts = cuts[end:]
+	}
+	return merged
+}
+
+// meanValue puts infeasibility before unboundedness, because an unbounded group must be feasible.
+func (o *Oracle) meanValue(g int, values []oracle.Value) oracle.Value {
+	var mean oracle.Value
+	for block := o.starts[g]; block < o.starts[g+1]; block++ {
+		v := values[block]
+		if math.IsInf(v.Cost, 1) {
+			return v
+		}
+		mean.Bound = mean.Bound || v.Bound
+		if o.weights[block] > 0 {
+			mean.Cost += o.weights[block] / o.Weights[g] * v.Cost
+			if mean.Source == "" {
+				mean.Source = v.Source
+			}
+		}
+	}
+	return mean
+}
+
+// meanCut averages the first optimality cut of each weighted block, and reports whether all had one.
+func (o *Oracle) meanCut(g int, cuts []oracle.Cut, columns int) (mean oracle.Cut, complete bool) {
+	mean.Block = g
+	slope, size := make([]float64, columns), make([]float64, columns)
+	missing, previous := 0, -1
+	for _, w := range o.weights[o.starts[g]:o.starts[g+1]] {
+		if w > 0 {
+			missing++
+		}
+	}
+	for _, c := range cuts {
+		if c.Feasibility || c.Block == previous || o.weights[c.Block] == 0 {
+			continue
+		}
+		missing, previous = missing-1, c.Block
+		share := o.weights[c.Block] / o.Weights[g]
+		mean.Constant += share * c.Constant
+		for k, j := range c.Index {
+			slope[j] += share * c.Slope[k]
+			size[j] = max(size[j], math.Abs(share*c.Slope[k]))
+		}
+	}
+	for j, v := range slope {
+		if math.Abs(v) > tolerance.Cancellation*size[j] {
+			mean.Index, mean.Slope = append(mean.Index, int32(j)), append(mean.Slope, v)
+		}
+	}
+	return mean, missing == 0
+}

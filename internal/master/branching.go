@@ -1,0 +1,138 @@
+package master
+
+// Reliability branching, after Achterberg, Koch and Martin. A column's pseudo-costs are the mean gains in bound for
+// each unit that a branch moves it. Until they rest on enough branches, a few dual pivots probe the gains instead.
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// reliable is the number of observations from which a pseudo-cost is trusted.
+	reliable = 4
+	// probesPerNode and probePivots bound the probing at a node.
+	probesPerNode = 12
+	probePivots   = 40
+)
+
+// branch is a move of one column, away from a parent whose bound was from.
+type branch struct {
+	column   int
+	up       bool
+	distance float64
+	from     float64
+}
+
+// gains sums the observed gains for a unit move in one direction.
+type gains struct {
+	sum   float64
+	count int
+}
+
+type pseudoCosts struct {
+	// byColumn and overall hold the down and then the up direction.
+	byColumn [][2]gains
+	overall  [2]gains
+}
+
+func newPseudoCosts(columns int) *pseudoCosts {
+	return &pseudoCosts{byColumn: make([][2]gains, columns)}
+}
+
+// learn records the bound that a branch led to.
+func (p *pseudoCosts) learn(b branch, bound float64) {
+	gain := (bound - b.from) / b.distance
+	if b.distance < 1e-4 || math.IsInf(gain, 0) || math.IsNaN(gain) {
+		return
+	}
+	direction := 0
+	if b.up {
+		direction = 1
+	}
+	for _, g := range []*gains{&p.byColumn[b.column][direction], &p.overall[direction]} {
+		g.sum, g.count = g.sum+max(gain, 0), g.count+1
+	}
+}
+
+// predict estimates the gains of both branches on a column at a value.
+func (p *pseudoCosts) predict(column int, value float64) (down, up float64) {
+	mean := func(direction int) float64 {
+		for _, g := range []gains{p.byColumn[column][direction], p.overall[direction]} {
+			if g.count > 0 {
+				return g.sum / float64(g.count)
+			}
+		}
+		return 1
+	}
+	fraction := value - math.Floor(value)
+	return fraction * mean(0), (1 - fraction) * mean(1)
+}
+
+func (p *pseudoCosts) trusted(column int) bool {
+	return min(p.byColumn[column][0].count, p.byColumn[column][1].count) >= reliable
+}
+
+// chooseColumn picks the column to branch on. The LP holds the node's fractional optimum.
+func (t *tree) chooseColumn(ctx context.Context, n *node) (int, error) {
+	x := t.relaxation.x
+	t.candidates = t.fractional(t.candidates, x)
+	if len(t.candidates) == 0 {
+		return t.leastWhole(x), nil
+	}
+	type ranked struct {
+		column int
+		score  float64
+	}
+	least := 1e-6 * t.remainingGap(n.bound)
+	score := func(down, up float64) float64 { return max(down, least) * max(up, least) }
+	ranking := make([]ranked, len(t.candidates))
+	for k, j := range t.candidates {
+		ranking[k] = ranked{j, score(t.pseudo.predict(j, x[j]))}
+	}
+	byScore := func(a, b ranked) int { return cmp.Compare(b.score, a.score) }
+	slices.SortStableFunc(ranking, byScore)
+	var probed, places []int
+	for k, candidate := range ranking[:min(len(ranking), 2*probesPerNode)] {
+		if !t.pseudo.trusted(candidate.column) && len(probed) < probesPerNode && len(ranking) > 1 {
+			probed, places = append(probed, candidate.column), append(places, k)
+		}
+	}
+	down, up, err := t.probe(ctx, probed)
+	if err != nil {
+		return 0, err
+	}
+	for k, place := range places {
+		ranking[place].score = score(down[k], up[k])
+	}
+	return slices.MinFunc(ranking, byScore).column, nil
+}
+
+// probe returns the gains of both branches on each column, and teaches them to the pseudo-costs.
+func (t *tree) probe(ctx context.Context, columns []int) (down, up []float64, err error) {
+	if len(columns) == 0 {
+		return nil, nil, nil
+	}
+	r := t.relaxation
+	from, ceiling := r.solution.Objective, t.cutoff()-t.problem.Constant
+	if down, up, err = r.solver.Probe(ctx, columns, probePivots); err != nil {
+		return nil, nil, err
+	}
+	for k, j := range columns {
+		fraction := r.x[j] - math.Floor(r.x[j])
+		t.pseudo.learn(branch{j, false, fraction, from}, min(down[k], ceiling))
+		t.pseudo.learn(branch{j, true, 1 - fraction, from}, min(up[k], ceiling))
+		most := 2 * t.remainingGap(from+t.problem.Constant)
+		down[k], up[k] = min(down[k]-from, most), min(up[k]-from, most)
+	}
+	return down, up, nil
+}
+
+// leastWhole returns the integer column farthest from a whole number.
+func (t *tree) leastWhole(x []float64) int {
+	return slices.MaxFunc(t.integers, func(i, j int) int {
+		return cmp.Compare(math.Abs(x[i]-math.Round(x[i])), math.Abs(x[j]-math.Round(x[j])))
+	})
+}

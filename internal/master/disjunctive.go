@@ -1,0 +1,122 @@
+package master
+
+import (
+	"cmp"
+	"context"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/cglp"
+)
+
+const (
+	// defaultRootRounds bounds the disjunctive separations at the root.
+	defaultRootRounds = 20
+	// defaultFrequency is the number of fractional nodes between separations, as Fang, Sin and Byeon set it.
+	defaultFrequency = 500
+)
+
+// splitter feeds the master's state to the disjunctive oracle, and pools what comes back.
+type splitter struct {
+	*solver
+	separator       *cglp.Separator
+	fractionalNodes int
+}
+
+func newSplitter(s *solver, options cglp.Options) (*splitter, error) {
+	first := &s.problem.First
+	m := cglp.Master{Lower: first.Lower, Upper: first.Upper, Integer: first.Integer, Weights: s.problem.Weights}
+	for _, row := range first.Rows {
+		m.Rows = append(m.Rows, cglp.Row(row))
+	}
+	separator, err := cglp.New(m, s, options)
+	return &splitter{solver: s, separator: separator}, err
+}
+
+func (s *splitter) close() { s.separator.Close() }
+
+// due counts a fractional node, and reports whether it is one to separate at.
+func (s *splitter) due() bool {
+	s.fractionalNodes++
+	frequency := cmp.Or(s.options.Frequency, defaultFrequency)
+	return frequency > 0 && s.fractionalNodes%frequency == 0
+}
+
+// separate asks for a disjunctive cut at the LP's optimum, on the given split or one by the rule. It adds the cut and
+// the violated by-products to the LP, and reports whether the point is cut off or its node empty.
+func (s *splitter) separate(ctx context.Context, split *cglp.Split, seeds []cglp.Row) (added, empty bool, err error) {
+	r := s.relaxation
+	result, err := s.separator.Separate(ctx, cglp.Request{
+		X: r.x, T: r.t, Lower: r.lower, Upper: r.upper, Split: split, Seeds: seeds,
+	})
+	if err != nil {
+		return false, false, err
+	}
+	cuts := s.admit(result.ByProducts)
+	if result.Cut != nil {
+		c, fresh := s.store(sharedCuts(lp.Row(*result.Cut), disjunctive)[0])
+		if fresh {
+			s.state.DisjunctiveCuts++
+		}
+		cuts = append(cuts, c)
+	}
+	return s.addViolated(cuts) > 0, result.Infeasible, nil
+}
+
+// seeds returns the LP's binding cuts and the floors that t rests on. Disjunctive cuts are left out unless asked for,
+// since the separator accumulates them by its own rule.
+func (s *splitter) seeds(withDisjunctive bool) []cglp.Row {
+	r := s.relaxation
+	var seeds []cglp.Row
+	seeded := make([]bool, len(r.t))
+	for i, state := range r.cutStates() {
+		if c := r.cuts[i]; state != lp.Basic && (c.family != disjunctive || withDisjunctive) {
+			seeds = append(seeds, cglp.Row(c.Row))
+			if c.boundsBlock() {
+				seeded[c.block] = true
+			}
+		}
+	}
+	for block, t := range r.t {
+		floor := r.floor[block]
+		if !r.priced[block] {
+			floor = 0
+		}
+		if highest, _ := s.pool.highest(block, r.x); !seeded[block] && highest != nil {
+			seeds = append(seeds, cglp.Row(highest.Row))
+		}
+		if t <= floor+1e-9*math.Abs(floor) {
+			seeds = append(seeds, cglp.Row{
+				Index: []int32{int32(s.columns() + block)}, Value: []float64{1}, Lower: floor, Upper: math.Inf(1),
+			})
+		}
+	}
+	return seeds
+}
+
+// splitAndSettle separates an open node's optimum once, and solves the node again.
+func (t *tree) splitAndSettle(ctx context.Context, reached verdict, e effort) (verdict, error) {
+	if t.candidates = t.fractional(t.candidates, t.relaxation.x); len(t.candidates) == 0 {
+		return reached, nil
+	}
+	added, empty, err := t.splitter.separate(ctx, nil, t.splitter.seeds(false))
+	switch {
+	case empty:
+		return verdict{bound: math.Inf(1)}, err
+	case err != nil || !added:
+		return reached, err
+	}
+	return t.settle(ctx, e)
+}
+
+// splitRoot adds disjunctive cuts at the root, one for each solve of its LP.
+func (t *tree) splitRoot(ctx context.Context, reached verdict) (verdict, error) {
+	var err error
+	for range cmp.Or(t.options.RootRounds, defaultRootRounds) {
+		if reached, err = t.splitAndSettle(ctx, reached, thorough()); err != nil || !reached.open {
+			break
+		}
+		t.proveRoot(reached)
+	}
+	return reached, err
+}

@@ -1,0 +1,135 @@
+package master
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+const (
+	// firstSearchInterval is the number of nodes between two searches. It grows while they find nothing.
+	firstSearchInterval = 10
+	lastSearchInterval  = 1000
+	// diveShare bounds the dives' share of all pivots.
+	diveShare = 0.05
+)
+
+// heuristicBudget spaces the searches for incumbents.
+type heuristicBudget struct {
+	interval, nextNode int64
+	divePivots         int64
+}
+
+// searchAtRoot looks for an incumbent by every means, and solves the root again.
+func (t *tree) searchAtRoot(ctx context.Context, reached verdict) (verdict, error) {
+	t.proveRoot(reached)
+	if err := t.search(ctx, slices.Clone(t.relaxation.x), t.relaxation.save(), true); err != nil {
+		return reached, err
+	}
+	return t.settle(ctx, effort{})
+}
+
+// searchFrom looks for an incumbent near a node's optimum x, if it is time to.
+func (t *tree) searchFrom(ctx context.Context, n *node, x []float64, start *warmStart) error {
+	budget := &t.heuristics
+	if n.depth == 0 || t.state.Nodes < budget.nextNode {
+		return nil
+	}
+	before := t.state.Incumbent
+	err := t.search(ctx, x, start, float64(budget.divePivots) < diveShare*float64(t.relaxation.pivots))
+	budget.interval = min(max(budget.interval*5/4, firstSearchInterval), lastSearchInterval)
+	if t.state.Incumbent < before {
+		budget.interval = firstSearchInterval
+	}
+	budget.nextNode = t.state.Nodes + budget.interval
+	return err
+}
+
+// search rounds x and perhaps dives from it, and polishes what either finds. It leaves the LP's bounds and basis as
+// they were, but not its solution.
+func (t *tree) search(ctx context.Context, x []float64, start *warmStart, withDive bool) error {
+	if guess := t.round(x); guess != nil {
+		if err := t.flipAndSwap(ctx, guess); err != nil {
+			return err
+		}
+	}
+	if !withDive {
+		return nil
+	}
+	before := t.state.Incumbent
+	if err := t.dive(ctx, x, start); err != nil || t.state.Incumbent == before {
+		return err
+	}
+	return t.flipAndSwap(ctx, slices.Clone(t.incumbent))
+}
+
+// round returns the rounding of x that the pooled cuts rate best, or nil if none satisfies the first stage's rows.
+func (t *tree) round(x []float64) []float64 {
+	order := t.fractional(nil, x)
+	fraction := func(j int) float64 { return x[j] - math.Floor(x[j]) }
+	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(fraction(j), fraction(i)) })
+	total := 0.0
+	for _, j := range order {
+		total += fraction(j)
+	}
+	// The largest fractions go up. Their number matches the LP's total at first, which keeps a cardinality row.
+	var best []float64
+	bestRating := math.Inf(1)
+	for _, ups := range []float64{math.Floor(total + tolerance.Integrality), math.Ceil(total), 1.5 * total, 0.5 * total,
+		float64(len(order)), 0} {
+		guess := t.rounded(x)
+		for k, j := range order {
+			guess[j] = math.Floor(x[j])
+			if float64(k) < ups {
+				guess[j]++
+			}
+		}
+		if !t.satisfiesRows(guess) {
+			continue
+		}
+		if rating := t.rate(guess, nil); rating < bestRating {
+			best, bestRating = guess, rating
+		}
+	}
+	return best
+}
+
+// dive rounds one column after another from the LP's optimum x, solving the LP after each, until the optimum is whole.
+// A rounding that closes the dive is tried the other way.
+func (t *tree) dive(ctx context.Context, x []float64, start *warmStart) error {
+	r := t.relaxation
+	lower, upper, pivots := slices.Clone(r.lower), slices.Clone(r.upper), r.pivots
+	defer func() {
+		r.setAllBounds(lower, upper)
+		r.restore(start)
+		t.heuristics.divePivots += r.pivots - pivots
+	}()
+	e := effort{}
+	if t.problem.Cheap {
+		e.oracleRounds = 1
+	}
+	for range 2*len(t.integers) + 10 {
+		t.candidates = t.fractional(t.candidates, x)
+		if len(t.candidates) == 0 {
+			return nil
+		}
+		j := slices.MaxFunc(t.candidates, func(a, b int) int {
+			return cmp.Compare(x[a]-math.Floor(x[a]), x[b]-math.Floor(x[b]))
+		})
+		floor, from, to, incumbent := math.Floor(x[j]), r.lower[j], r.upper[j], t.state.Incumbent
+		r.setBounds(j, floor+1, to)
+		reached, err := t.settle(ctx, e)
+		if err == nil && !reached.open && t.state.Incumbent == incumbent {
+			r.setBounds(j, from, floor)
+			reached, err = t.settle(ctx, e)
+		}
+		if err != nil || !reached.open {
+			return err
+		}
+		x = r.x
+	}
+	return nil
+}

@@ -1,0 +1,192 @@
+package master
+
+import (
+	"context"
+	"errors"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/cglp"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// Problem is a first stage, and the blocks whose costs it adds.
+type Problem struct {
+	// First is minimised. Its Integer is not nil.
+	First    lp.Problem
+	Constant float64
+	// Names has each column's name, for messages.
+	Names   []string
+	Weights []float64
+	Oracle  oracle.Oracle
+	// Cheap says that a round of the oracle costs less than a solve of the master LP.
+	Cheap bool
+	// Source describes a block, for messages.
+	Source func(block int) string
+}
+
+// Algorithm is how integrality is enforced once the LP relaxation is solved.
+type Algorithm uint8
+
+// The algorithms.
+const (
+	Tree Algorithm = iota
+	DisjunctiveTree
+	Sequential
+	CuttingPlane
+)
+
+// Stabilization is how the LP relaxation's loop picks the point to separate.
+type Stabilization uint8
+
+// The stabilizations.
+const (
+	Unstabilized Stabilization = iota
+	InOut
+	TrustRegion
+)
+
+// Options steer a solve.
+type Options struct {
+	Algorithm     Algorithm
+	Stabilization Stabilization
+	Backend       lp.Backend
+	Gap           float64
+	NodeLimit     int64
+	// Start, if not nil, is a good guess at the LP relaxation's optimum.
+	Start []float64
+	// CorePoints sends a core point along with each point, for an oracle that chooses among cuts.
+	CorePoints bool
+	// Separator steers each disjunctive separation. RootRounds bounds those at the root, and Frequency is the number
+	// of fractional nodes between those in the tree; for both, zero is the default and a negative number is none.
+	Separator             cglp.Options
+	RootRounds, Frequency int
+	// Known, if not nil, is a feasible first stage. The solve fails at the first step that wrongly excludes it.
+	Known    []float64
+	Progress func(State)
+}
+
+// State is where a solve stands. Bounds start at -Inf and the incumbent at +Inf.
+type State struct {
+	Bound, RootBound, Incumbent  float64
+	Nodes, OpenNodes             int64
+	Rounds, OracleCalls          int64
+	BendersCuts, DisjunctiveCuts int64
+}
+
+// Status is how a solve ended.
+type Status uint8
+
+// The ends of a solve.
+const (
+	Optimal Status = iota
+	Infeasible
+	Unbounded
+	NodeLimit
+	Stopped // the context ended
+	Numerical
+)
+
+// Outcome is the end of a solve.
+type Outcome struct {
+	State
+	Status Status
+	// X is the incumbent, or nil.
+	X []float64
+	// Message explains Infeasible, Unbounded and Numerical.
+	Message string
+}
+
+var errNodeLimit = errors.New("node limit")
+
+// unboundedError says that the objective falls without limit, provided that the problem is feasible at all.
+type unboundedError struct{ cause string }
+
+func (e *unboundedError) Error() string { return e.cause }
+
+// Solve minimises p. Limits and numerical trouble end it with an outcome, not an error.
+func Solve(ctx context.Context, p Problem, options Options) (Outcome, error) {
+	outcome, err := attempt(ctx, p, options, State{})
+	var unbounded *unboundedError
+	if !errors.As(err, &unbounded) {
+		return outcome, err
+	}
+	return confirmUnbounded(ctx, p, options, outcome.State, unbounded.cause)
+}
+
+// confirmUnbounded looks for any feasible point, without which a falling ray proves nothing.
+func confirmUnbounded(ctx context.Context, p Problem, options Options, work State, cause string) (Outcome, error) {
+	p.First.Cost = make([]float64, len(p.First.Cost))
+	p.Weights = make([]float64, len(p.Weights))
+	options.Known, options.Progress = nil, nil
+	outcome, err := attempt(ctx, p, options, work)
+	if outcome.X != nil {
+		outcome.Status, outcome.Message = Unbounded, cause
+	}
+	outcome.X, outcome.Incumbent = nil, math.Inf(1)
+	outcome.Bound, outcome.RootBound = math.Inf(-1), math.Inf(-1)
+	return outcome, err
+}
+
+// attempt runs the algorithm once, counting on from the work already done.
+func attempt(ctx context.Context, p Problem, options Options, work State) (Outcome, error) {
+	s, err := newSolver(p, options, work)
+	if err != nil {
+		return Outcome{}, err
+	}
+	defer s.close()
+	return s.conclude(ctx, s.run(ctx))
+}
+
+func (s *solver) run(ctx context.Context) error {
+	if err := s.priceKnown(ctx); err != nil {
+		return err
+	}
+	if err := s.solveRelaxation(ctx); err != nil {
+		return err
+	}
+	s.state.RootBound = min(s.state.Bound, s.state.Incumbent)
+	if len(s.integers) == 0 {
+		return nil
+	}
+	if s.finished() {
+		s.state.Nodes++
+		return nil
+	}
+	switch s.options.Algorithm {
+	case Sequential:
+		return s.bendersSeq(ctx)
+	case CuttingPlane:
+		return s.cuttingPlane(ctx)
+	default:
+		return s.bendersBnB(ctx)
+	}
+}
+
+// conclude names the status. Optimality is read from the bounds alone, however the algorithm ended.
+func (s *solver) conclude(ctx context.Context, cause error) (Outcome, error) {
+	s.state.Bound = min(s.state.Bound, s.state.Incumbent)
+	outcome := Outcome{State: s.state, X: s.incumbent}
+	stopped := ctx.Err() != nil && errors.Is(cause, ctx.Err())
+	switch {
+	case s.fault != nil:
+		return outcome, s.fault
+	case cause != nil && !stopped && !errors.Is(cause, errNodeLimit) && !errors.Is(cause, lp.ErrNumerical):
+		return outcome, cause
+	case math.IsInf(s.state.Bound, 1):
+		outcome.Status, outcome.Message = Infeasible, s.explainInfeasibility(ctx)
+	case s.gapClosed():
+		outcome.Status = Optimal
+	case stopped:
+		outcome.Status = Stopped
+	case errors.Is(cause, errNodeLimit):
+		outcome.Status = NodeLimit
+	case cause != nil:
+		outcome.Status, outcome.Message = Numerical, cause.Error()
+	default:
+		outcome.Status = Numerical
+		outcome.Message = "no cut separates the master's solution within the arithmetic's precision, yet the gap is " +
+			"open; ask for a larger gap, or rescale the model"
+	}
+	return outcome, nil
+}

@@ -1,0 +1,139 @@
+package master
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// rootPatience is how many rounds a slack cut stays in the LP while the relaxation is solved.
+const rootPatience = 5
+
+// centre is the best point of the LP relaxation so far, around which a stabilised loop stays.
+type centre struct {
+	x     []float64
+	value float64 // +Inf until a feasible point is priced
+}
+
+// solveRelaxation solves the master's LP relaxation: a stabilised loop does the bulk, and the plain one finishes.
+func (s *solver) solveRelaxation(ctx context.Context) error {
+	best := &centre{value: math.Inf(1)}
+	for j := range s.lower {
+		if s.lower[j] > s.upper[j] {
+			s.prove(math.Inf(1))
+			return nil
+		}
+	}
+	if len(s.integers) > 0 {
+		if err := s.findFloors(ctx); err != nil {
+			return err
+		}
+	}
+	if s.options.Start != nil {
+		if err := s.startAt(ctx, best, s.options.Start); err != nil {
+			return err
+		}
+	}
+	var err error
+	switch s.options.Stabilization {
+	case InOut:
+		err = s.inOut(ctx, best)
+	case TrustRegion:
+		err = s.trustRegion(ctx, best)
+	}
+	if err != nil {
+		return err
+	}
+	return s.kelley(ctx, best, func() bool { return s.relaxationSolved(best) })
+}
+
+func (s *solver) startAt(ctx context.Context, best *centre, start []float64) error {
+	x := slices.Clone(start)
+	for j := range x {
+		x[j] = min(max(x[j], s.lower[j]), s.upper[j])
+	}
+	priced, err := s.price(ctx, oracle.Point{X: x})
+	if err != nil {
+		return err
+	}
+	s.relaxation.add(priced.cuts)
+	s.consider(best, x, priced.value)
+	return nil
+}
+
+// consider moves the centre to x if that is a better point of the relaxation.
+func (s *solver) consider(best *centre, x []float64, value float64) bool {
+	if value >= best.value || !s.satisfiesRows(x) {
+		return false
+	}
+	best.x, best.value = slices.Clone(x), value
+	return true
+}
+
+// relaxationSlack is the gap at which the relaxation counts as solved. Below a tree it is a part of the whole gap.
+func (s *solver) relaxationSlack(value float64) float64 {
+	if len(s.integers) > 0 {
+		return max(min(s.options.Gap/10, 1e-5)*math.Abs(value), tolerance.AbsoluteGap)
+	}
+	return s.slack(value)
+}
+
+func (s *solver) relaxationSolved(best *centre) bool {
+	return s.finished() || !math.IsInf(best.value, 1) && best.value-s.state.Bound <= s.relaxationSlack(best.value)
+}
+
+// kelley separates the LP's optimum until done holds or no cut is left.
+func (s *solver) kelley(ctx context.Context, best *centre, done func() bool) error {
+	r := s.relaxation
+	for !s.finished() && !done() {
+		if err := s.solveRoot(ctx); err != nil || s.finished() || done() {
+			return err
+		}
+		priced, err := s.price(ctx, s.atOptimum(r.x))
+		if err != nil {
+			return err
+		}
+		s.consider(best, r.x, priced.value)
+		if s.addViolated(priced.cuts) == 0 && !done() {
+			if r.precise {
+				return nil
+			}
+			r.precise = true
+		}
+	}
+	return nil
+}
+
+// solveRoot solves the LP under the global bounds and records its bound.
+func (s *solver) solveRoot(ctx context.Context) error {
+	before := s.state.Bound
+	bound, err := s.solveWithPool(ctx)
+	if err != nil {
+		return err
+	}
+	s.prove(bound)
+	// Cuts leave only after progress, so that the loop cannot cycle.
+	if bound > before && !math.IsInf(bound, 0) {
+		s.relaxation.age(rootPatience, s.pool.clock)
+		s.pool.trim()
+	}
+	return nil
+}
+
+// solveWithPool solves the LP until its optimum satisfies every pooled cut.
+func (s *solver) solveWithPool(ctx context.Context) (float64, error) {
+	var violated []*cut
+	for {
+		bound, err := s.solveBounded(ctx, math.Inf(1))
+		if err != nil || math.IsInf(bound, 1) {
+			return bound, err
+		}
+		violated = s.pool.violated(violated, s.relaxation.z, false)
+		if s.relaxation.add(violated) == 0 {
+			return bound, nil
+		}
+	}
+}

@@ -1,0 +1,130 @@
+package master
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/lp/cgl"
+)
+
+const (
+	// rootRounds bounds the rounds of integer cuts at the root.
+	rootRounds = 50
+	// rootTailing is the share of the gap that such a round must close, on average over rootWindow rounds.
+	rootTailing = 0.003
+	rootWindow  = 3
+)
+
+// thorough is the effort at the root.
+func thorough() effort { return effort{oracleRounds: 5, roundingRounds: 5} }
+
+// solveRootNode finds a first incumbent, and raises the bound by cuts that use integrality.
+func (t *tree) solveRootNode(ctx context.Context) (verdict, error) {
+	reached, err := t.settle(ctx, effort{})
+	steps := []func(context.Context, verdict) (verdict, error){t.searchAtRoot, t.cutRoot, t.searchAtRoot}
+	if t.splitter != nil {
+		steps = append(steps, t.splitRoot)
+	}
+	for _, step := range steps {
+		if err != nil || !reached.open {
+			break
+		}
+		reached, err = step(ctx, reached)
+	}
+	if err != nil {
+		return reached, err
+	}
+	t.proveRoot(reached)
+	if reached.open {
+		t.rootDuals = t.currentDuals()
+	}
+	return reached, nil
+}
+
+func (t *tree) proveRoot(reached verdict) {
+	t.prove(min(reached.bound, t.discarded))
+	t.state.RootBound = min(t.state.Bound, t.state.Incumbent)
+}
+
+// cutRoot adds rounds of rounding and tableau cuts, and the Benders cuts that they bring to light, while they pay.
+func (t *tree) cutRoot(ctx context.Context, reached verdict) (verdict, error) {
+	t.tightenPool()
+	reached, err := t.settle(ctx, thorough())
+	history := []float64{reached.bound}
+	for round := 0; round < rootRounds && err == nil && reached.open; round++ {
+		t.proveRoot(reached)
+		cuts, tableauErr := t.tableauCuts()
+		if tableauErr != nil {
+			return reached, tableauErr
+		}
+		t.relaxation.age(1, t.pool.clock)
+		t.relaxation.add(slices.Concat(cuts, t.rounder.separate()))
+		reached, err = t.settle(ctx, thorough())
+		history = append(history, reached.bound)
+		if first := len(history) - 1 - rootWindow; first >= 0 &&
+			reached.bound-history[first] <= rootWindow*rootTailing*t.remainingGap(history[first]) {
+			break
+		}
+	}
+	return reached, err
+}
+
+// tightenPool tightens the cuts that arrived before their block's floor was known.
+func (t *tree) tightenPool() {
+	for _, c := range t.pool.all() {
+		if !c.boundsBlock() {
+			continue
+		}
+		twin := &cut{Row: c.Row, family: c.family, block: c.block, position: -1}
+		twin.Value = slices.Clone(c.Value)
+		if t.tighten(twin) {
+			t.store(twin)
+		}
+	}
+}
+
+// tableauCuts returns a selection of Gomory, MIR and cover cuts from the LP's basis. The LP has the global bounds.
+func (t *tree) tableauCuts() ([]*cut, error) {
+	r := t.relaxation
+	r.cutStates()
+	rows, err := cgl.Cuts(r.export(r.cuts), r.basis, cgl.Options{
+		Gomory: true, MIR: true, Cover: true, MaxSupport: 30 + len(r.z)/10,
+	})
+	if err != nil {
+		return nil, err
+	}
+	var cuts []*cut
+	for _, row := range rows {
+		cuts = append(cuts, sharedCuts(row, tableau)...)
+	}
+	chosen := selectCuts(cuts, r.z)
+	for i, c := range chosen {
+		chosen[i], _ = t.store(c)
+	}
+	return chosen, nil
+}
+
+// sharedCuts turns each finite side of a row into a normalised cut with ascending indices.
+func sharedCuts(row lp.Row, kind family) []*cut {
+	order := make([]int, len(row.Index))
+	for k := range order {
+		order[k] = k
+	}
+	slices.SortFunc(order, func(a, b int) int { return int(row.Index[a] - row.Index[b]) })
+	var cuts []*cut
+	for _, side := range []struct{ sign, bound float64 }{{1, row.Lower}, {-1, row.Upper}} {
+		if math.IsInf(side.bound, 0) {
+			continue
+		}
+		c := &cut{family: kind, block: -1, position: -1}
+		c.Lower, c.Upper = side.sign*side.bound, math.Inf(1)
+		for _, k := range order {
+			c.Index, c.Value = append(c.Index, row.Index[k]), append(c.Value, side.sign*row.Value[k])
+		}
+		c.normalize()
+		cuts = append(cuts, c)
+	}
+	return cuts
+}

@@ -1,0 +1,150 @@
+package master
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+// solver is what every algorithm shares: the LP, the pool, the incumbent and the bound.
+type solver struct {
+	problem  Problem
+	options  Options
+	state    State
+	integers []int
+	// lower and upper hold wherever a solution below the cutoff lies.
+	lower, upper []float64
+	relaxation   *relaxation
+	pool         *pool
+	incumbent    []float64
+	core         []float64
+	// culprits names the scenario behind each block's latest feasibility cut.
+	culprits map[int]string
+	known    *knownSolution
+	// fault is the first step that excluded the known solution.
+	fault error
+	// estimates is the buffer for the T of a point.
+	estimates []float64
+}
+
+func newSolver(p Problem, options Options, work State) (*solver, error) {
+	s := &solver{
+		problem: p, options: options, state: work,
+		lower: slices.Clone(p.First.Lower), upper: slices.Clone(p.First.Upper),
+		pool:      newPool(len(p.Weights)),
+		culprits:  map[int]string{},
+		estimates: make([]float64, len(p.Weights)),
+	}
+	s.state.Bound, s.state.RootBound, s.state.Incumbent = math.Inf(-1), math.Inf(-1), math.Inf(1)
+	for j, integer := range p.First.Integer {
+		if integer {
+			s.integers = append(s.integers, j)
+			s.lower[j] = math.Ceil(s.lower[j] - tolerance.Integrality)
+			s.upper[j] = math.Floor(s.upper[j] + tolerance.Integrality)
+		}
+	}
+	s.problem.First.Lower, s.problem.First.Upper = slices.Clone(s.lower), slices.Clone(s.upper)
+	var err error
+	s.relaxation, err = newRelaxation(&s.problem, options.Backend)
+	return s, err
+}
+
+func (s *solver) close() { s.relaxation.solver.Close() }
+
+// columns is the number of first-stage columns. In the joint space, block j's t follows them at columns() + j.
+func (s *solver) columns() int { return len(s.lower) }
+
+// slack is the absolute gap that is allowed below an objective value.
+func (s *solver) slack(value float64) float64 {
+	return max(min(s.options.Gap, 1)*math.Abs(value), tolerance.AbsoluteGap)
+}
+
+// cutoff is the bound from which a part of the search can be given up. It keeps a margin, so that rounding cannot
+// leave the final gap above the one asked for.
+func (s *solver) cutoff() float64 {
+	if s.incumbent == nil {
+		return math.Inf(1)
+	}
+	return s.state.Incumbent - 0.99*s.slack(s.state.Incumbent)
+}
+
+func (s *solver) gapClosed() bool {
+	return s.incumbent != nil && s.state.Incumbent-s.state.Bound <= s.slack(s.state.Incumbent)
+}
+
+// finished reports whether optimality or infeasibility is proven, or the known solution lost.
+func (s *solver) finished() bool {
+	return s.gapClosed() || math.IsInf(s.state.Bound, 1) || s.fault != nil
+}
+
+// prove records a bound on the whole problem.
+func (s *solver) prove(bound float64) {
+	s.checkBound(bound, s.problem.First.Lower, s.problem.First.Upper)
+	s.state.Bound = max(s.state.Bound, bound)
+	s.report()
+}
+
+func (s *solver) report() {
+	if s.options.Progress != nil {
+		state := s.state
+		state.Bound = min(state.Bound, state.Incumbent)
+		s.options.Progress(state)
+	}
+}
+
+// offer makes x the incumbent if it is a better one. The value is x's exact cost.
+func (s *solver) offer(x []float64, value float64) {
+	if value >= s.state.Incumbent || !s.whole(x) || !s.satisfiesRows(x) {
+		return
+	}
+	s.incumbent, s.state.Incumbent = slices.Clone(x), value
+	s.report()
+}
+
+// whole reports whether x's integer columns are exactly whole.
+func (s *solver) whole(x []float64) bool {
+	for _, j := range s.integers {
+		if x[j] != math.Round(x[j]) {
+			return false
+		}
+	}
+	return true
+}
+
+// fractional appends the integer columns that are too far from a whole number to be rounded.
+func (s *solver) fractional(into []int, x []float64) []int {
+	into = into[:0]
+	for _, j := range s.integers {
+		if math.Abs(x[j]-math.Round(x[j])) > tolerance.Integrality {
+			into = append(into, j)
+		}
+	}
+	return into
+}
+
+// rounded returns a copy of x with its integer columns at their nearest whole numbers.
+func (s *solver) rounded(x []float64) []float64 {
+	x = slices.Clone(x)
+	for _, j := range s.integers {
+		x[j] = math.Round(x[j]) + 0 // adding zero turns -0 into 0
+	}
+	return x
+}
+
+func (s *solver) satisfiesRows(x []float64) bool {
+	for i := range s.problem.First.Rows {
+		if s.problem.First.Rows[i].Excess(x) > tolerance.Feasibility {
+			return false
+		}
+	}
+	return true
+}
+
+func (s *solver) firstStageCost(x []float64) float64 {
+	sum := s.problem.Constant
+	for j, cost := range s.problem.First.Cost {
+		sum += cost * x[j]
+	}
+	return sum
+}

@@ -1,0 +1,187 @@
+package master
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+const (
+	// nodePatience is how many nodes a slack cut stays in the LP.
+	nodePatience = 3
+	// plungeShare is how far into the gap a child's bound may lie for the search to stay with it.
+	plungeShare = 0.25
+	// warmStartBytes bounds the memory of the open nodes' bases. Nodes beyond it start from whatever basis is there.
+	warmStartBytes = 1 << 30
+)
+
+// tree is the state of BendersBnB.
+type tree struct {
+	*solver
+	open queue
+	// discarded is the least bound of all that was given up: pruned nodes, and what fixings removed.
+	discarded float64
+	serial    int64
+
+	pseudo     *pseudoCosts
+	rootDuals  *dualBound
+	splitter   *splitter // nil without disjunctive cuts
+	rounder    *rounder
+	heuristics heuristicBudget
+
+	// The buffers of the hot loop.
+	nodeLower, nodeUpper []float64
+	candidates           []int
+	violated             []*cut
+}
+
+// bendersBnB searches one tree, adding cuts at its nodes. The LP holds the solved relaxation.
+func (s *solver) bendersBnB(ctx context.Context) error {
+	t := &tree{
+		solver: s, discarded: math.Inf(1), pseudo: newPseudoCosts(s.columns()), rounder: newRounder(s),
+		nodeLower: slices.Clone(s.lower), nodeUpper: slices.Clone(s.upper),
+	}
+	s.relaxation.precise = false
+	if s.options.Algorithm == DisjunctiveTree {
+		var err error
+		if t.splitter, err = newSplitter(s, s.options.Separator); err != nil {
+			return err
+		}
+		defer t.splitter.close()
+	}
+	next := &node{bound: s.state.Bound}
+	for next != nil && !s.finished() {
+		if s.options.NodeLimit > 0 && s.state.Nodes >= s.options.NodeLimit {
+			return errNodeLimit
+		}
+		children, err := t.explore(ctx, next)
+		if err != nil {
+			return err
+		}
+		next = t.pickNext(children)
+		t.proveLeast(next)
+	}
+	return nil
+}
+
+// explore solves a node, and returns its children, the preferred one first, unless it is closed.
+func (t *tree) explore(ctx context.Context, n *node) ([]*node, error) {
+	if !t.enter(n) {
+		return nil, nil
+	}
+	t.state.Nodes++
+	reached, err := t.solveNode(ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	n.bound = max(n.bound, reached.bound)
+	t.pseudo.learn(n.origin, min(n.bound, t.cutoff()))
+	if !reached.open {
+		t.discard(n.bound, t.relaxation.lower, t.relaxation.upper)
+		return nil, nil
+	}
+	t.fixByReducedCosts(n)
+	start, x := t.relaxation.save(), slices.Clone(t.relaxation.x)
+	column, err := t.chooseColumn(ctx, n)
+	if err != nil {
+		return nil, err
+	}
+	t.relaxation.age(nodePatience, t.pool.clock)
+	t.pool.trim()
+	if err := t.searchFrom(ctx, n, x, start); err != nil {
+		return nil, err
+	}
+	return t.branchOn(n, column, x[column], start), nil
+}
+
+// enter loads a node's bounds and basis into the LP, and reports whether the node has any point left.
+func (t *tree) enter(n *node) bool {
+	t.fixGlobally()
+	copy(t.nodeLower, t.lower)
+	copy(t.nodeUpper, t.upper)
+	if !n.path.narrow(t.nodeLower, t.nodeUpper) {
+		return false
+	}
+	t.relaxation.setAllBounds(t.nodeLower, t.nodeUpper)
+	if n.start != nil {
+		t.relaxation.restore(n.start)
+	}
+	return true
+}
+
+func (t *tree) solveNode(ctx context.Context, n *node) (verdict, error) {
+	if n.depth == 0 {
+		return t.solveRootNode(ctx)
+	}
+	reached, err := t.settle(ctx, t.effortAt(n))
+	if err != nil || !reached.open || t.splitter == nil || !t.splitter.due() {
+		return reached, err
+	}
+	return t.splitAndSettle(ctx, reached, t.effortAt(n))
+}
+
+// discard gives up the part of the search within the given bounds, where nothing costs less than bound.
+func (t *tree) discard(bound float64, lower, upper []float64) {
+	t.checkBound(bound, lower, upper)
+	t.discarded = min(t.discarded, bound)
+}
+
+// pickNext plunges into the preferred child while that is promising, since its basis is warm and incumbents lie deep.
+// Otherwise it takes the open node of least bound. It returns nil when none is left.
+func (t *tree) pickNext(children []*node) *node {
+	if len(children) > 0 {
+		t.open.push(children[1])
+		child, least := children[0], t.open[0].bound
+		if t.incumbent == nil || child.bound <= least+plungeShare*(t.cutoff()-least) {
+			child.start = nil
+			return child
+		}
+		t.open.push(child)
+	}
+	if t.open.Len() == 0 {
+		return nil
+	}
+	best := t.open.pop()
+	if best.bound >= t.cutoff() {
+		t.discarded, t.open = min(t.discarded, best.bound), nil
+		return nil
+	}
+	return best
+}
+
+// proveLeast records the least bound over all parts of the search.
+func (t *tree) proveLeast(next *node) {
+	least := t.discarded
+	t.state.OpenNodes = int64(t.open.Len())
+	if t.open.Len() > 0 {
+		least = min(least, t.open[0].bound)
+	}
+	if next != nil {
+		least = min(least, next.bound)
+		t.state.OpenNodes++
+	}
+	t.prove(least)
+}
+
+// branchOn splits a node at a column's value.
+func (t *tree) branchOn(n *node, column int, value float64, start *warmStart) []*node {
+	if t.open.Len()*(len(start.states)+8*len(start.binding)) > warmStartBytes {
+		start = nil
+	}
+	child := func(up bool, change boundChange, distance float64) *node {
+		t.serial++
+		return &node{
+			path:  &path{parent: n.path, changes: []boundChange{change}},
+			bound: n.bound, depth: n.depth + 1, start: start, serial: t.serial,
+			origin: branch{column: column, up: up, distance: distance, from: n.bound},
+		}
+	}
+	floor := math.Floor(value)
+	down := child(false, boundChange{int32(column), math.Inf(-1), floor}, value-floor)
+	up := child(true, boundChange{int32(column), floor + 1, math.Inf(1)}, floor+1-value)
+	// Up comes first unless the value is nearly down: opening something settles more than closing it.
+	if value-floor < 0.1 {
+		return []*node{down, up}
+	}
+	return []*node{up, down}
+}

@@ -1,0 +1,195 @@
+package sunder
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"time"
+
+	"github.com/sunder-opt/sunder/internal/decompose"
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/lp/backend"
+	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// job is one call of Solve, Inspect or Evaluate: the problem as it will be solved, and what is decided about it.
+type job struct {
+	problem *model.Problem
+	options Options
+	backend lp.Backend
+	started time.Time
+	first   *decompose.FirstStage
+	// plan is nil under MethodExtensive and with the caller's own recourse.
+	plan *decompose.Plan
+	// method is what runs, and reason says why.
+	method   Method
+	reason   string
+	workers  int
+	warnings []string
+}
+
+func newJob(p *model.Problem, options Options) (*job, error) {
+	j := &job{problem: p, options: options, started: time.Now(), method: cmp.Or(options.Method, MethodAuto)}
+	if p == nil {
+		return nil, refuse("there is no problem to solve: it is nil")
+	}
+	if err := options.validate(); err != nil {
+		return nil, err
+	}
+	if err := p.Validate(); err != nil {
+		return nil, err
+	}
+	j.warnings = slices.Clone(p.Warnings)
+	var err error
+	j.backend, err = backend.Open(options.Solver)
+	return j, err
+}
+
+func refuse(format string, arguments ...any) error {
+	return &model.InputError{Message: fmt.Sprintf(format, arguments...)}
+}
+
+// prepare samples and relaxes the problem as asked, and takes out its first stage.
+func (j *job) prepare(ctx context.Context) error {
+	if j.options.Samples > 0 && len(j.problem.Factors)+len(j.problem.Marginals) == 0 {
+		j.warnings = append(j.warnings, "nothing in the problem is random, so --samples has no effect")
+	} else if j.options.Samples > 0 {
+		sample, err := j.problem.Sample(ctx, j.options.Samples, j.options.Seed)
+		if err != nil {
+			return err
+		}
+		j.problem = sample
+	}
+	if j.options.Relax && j.hasIntegers() {
+		j.problem = j.problem.Relax()
+		j.warnings = append(j.warnings, "integrality is dropped on request: this is the result of the LP relaxation")
+	}
+	var err error
+	j.first, err = decompose.FirstStageOf(j.problem)
+	return err
+}
+
+func (j *job) hasIntegers() bool {
+	return slices.ContainsFunc(j.problem.Columns, func(c model.Column) bool { return c.Integer })
+}
+
+// integerRecourse returns the name of an integer second-stage column, if there is one.
+func (j *job) integerRecourse() (name string, found bool) {
+	for k, stage := range j.problem.Stages() {
+		if c := j.problem.Columns[k]; c.Integer && stage == model.Second {
+			return c.Name, true
+		}
+	}
+	return "", false
+}
+
+func (j *job) gap() float64 {
+	switch {
+	case j.options.Gap > 0:
+		return max(j.options.Gap, ExactGap)
+	case j.hasIntegers():
+		return 1e-4
+	default:
+		return 1e-6
+	}
+}
+
+// number turns a minimised value into the problem's own sense, and an infinite one into nil.
+func (j *job) number(minimised float64) *float64 {
+	if math.IsInf(minimised, 0) || math.IsNaN(minimised) {
+		return nil
+	}
+	if j.problem.Maximize {
+		minimised = -minimised
+	}
+	minimised += 0 // turns -0 into 0
+	return &minimised
+}
+
+func relativeGap(state master.State) *float64 {
+	if math.IsInf(state.Incumbent, 0) || math.IsInf(state.Bound, 0) {
+		return nil
+	}
+	gap := math.Abs(state.Incumbent-state.Bound) / max(1e-9, math.Abs(state.Incumbent))
+	return &gap
+}
+
+func (j *job) report(state master.State) {
+	if j.options.Progress == nil {
+		return
+	}
+	j.options.Progress(Progress{
+		Seconds: time.Since(j.started).Seconds(), Nodes: state.Nodes, OpenNodes: state.OpenNodes, Rounds: state.Rounds,
+		Bound: j.number(state.Bound), Incumbent: j.number(state.Incumbent), Gap: relativeGap(state),
+		BendersCuts: state.BendersCuts, DisjunctiveCuts: state.DisjunctiveCuts,
+	})
+}
+
+func emptyOutcome(status master.Status, message string) master.Outcome {
+	return master.Outcome{
+		State:  master.State{Bound: math.Inf(-1), RootBound: math.Inf(-1), Incumbent: math.Inf(1)},
+		Status: status, Message: message,
+	}
+}
+
+func (j *job) result(ctx context.Context, outcome master.Outcome) *Result {
+	result := &Result{
+		Version: ResultVersion, Status: statusOf(ctx, outcome.Status), Method: j.method, Message: outcome.Message,
+		Objective: j.number(outcome.Incumbent), Bound: j.number(outcome.Bound), Gap: relativeGap(outcome.State),
+		Warnings: append([]string{}, j.warnings...),
+		Stats: Stats{
+			Seconds: time.Since(j.started).Seconds(), Nodes: outcome.Nodes, Rounds: outcome.Rounds,
+			BendersCuts: outcome.BendersCuts, DisjunctiveCuts: outcome.DisjunctiveCuts, OracleCalls: outcome.OracleCalls,
+			RootBound: j.number(outcome.RootBound), Scenarios: j.scenarios(), Workers: j.workers,
+		},
+	}
+	if outcome.X != nil {
+		result.FirstStage = make(map[string]float64, len(j.first.Names))
+		for k, name := range j.first.Names {
+			result.FirstStage[name] = outcome.X[k] + 0
+		}
+	}
+	return result
+}
+
+func (j *job) scenarios() int64 { return int64(min(j.problem.ScenarioCount(), 1<<62)) }
+
+func statusOf(ctx context.Context, status master.Status) Status {
+	if status == master.Stopped && ctx.Err() == context.DeadlineExceeded {
+		return StatusTimeLimit
+	}
+	return [...]Status{
+		master.Optimal: StatusOptimal, master.Infeasible: StatusInfeasible, master.Unbounded: StatusUnbounded,
+		master.NodeLimit: StatusNodeLimit, master.Stopped: StatusInterrupted, master.Numerical: StatusNumerical,
+	}[status]
+}
+
+// firstStageValues orders a solution by name as the first stage's columns.
+func (j *job) firstStageValues(what string, byName map[string]float64) ([]float64, error) {
+	x := make([]float64, len(j.first.Names))
+	known := make(map[string]bool, len(x))
+	for k, name := range j.first.Names {
+		value, given := byName[name]
+		if !given {
+			return nil, refuse("%s has no value for the first-stage column %q; does it belong to this problem?", what, name)
+		}
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			return nil, refuse("%s gives %q the value %v; it must be a finite number", what, name, value)
+		}
+		x[k], known[name] = value, true
+	}
+	var strangers []string
+	for name := range byName {
+		if !known[name] {
+			strangers = append(strangers, name)
+		}
+	}
+	if len(strangers) > 0 {
+		return nil, refuse("%s names %q, which is not a first-stage column; does it belong to this problem?",
+			what, slices.Min(strangers))
+	}
+	return x, nil
+}

@@ -1,0 +1,62 @@
+package sunder
+
+import (
+	"context"
+	"errors"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// Solve proves an optimum of p, which it does not change. A limit, an interrupt and numerical trouble end it with the
+// best result so far and no error.
+func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, error) {
+	j, err := newJob(p, options)
+	if err != nil {
+		return nil, err
+	}
+	if options.TimeLimit > 0 {
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
+		defer cancel()
+	}
+	outcome, err := j.solve(ctx)
+	switch {
+	case err == nil:
+	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
+		outcome = emptyOutcome(master.Stopped, "")
+	case errors.Is(err, lp.ErrNumerical):
+		outcome = emptyOutcome(master.Numerical, err.Error())
+	default:
+		return nil, err
+	}
+	return j.result(ctx, outcome), nil
+}
+
+func (j *job) solve(ctx context.Context) (master.Outcome, error) {
+	if err := j.prepare(ctx); err != nil {
+		return master.Outcome{}, err
+	}
+	if err := j.chooseMethod(ctx); err != nil {
+		return master.Outcome{}, err
+	}
+	if j.method == MethodExtensive {
+		return j.solveExtensive(ctx)
+	}
+	return j.solveDecomposed(ctx)
+}
+
+func (j *job) solveDecomposed(ctx context.Context) (master.Outcome, error) {
+	options, err := j.masterOptions(ctx)
+	if err != nil {
+		return master.Outcome{}, err
+	}
+	problem := master.Problem{First: j.first.LP, Constant: j.first.Constant, Names: j.first.Names}
+	release, err := j.openBlocks(ctx, &problem)
+	if err != nil {
+		return master.Outcome{}, err
+	}
+	defer release()
+	return master.Solve(ctx, problem, options)
+}

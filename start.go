@@ -1,0 +1,83 @@
+package sunder
+
+import (
+	"context"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/extensive"
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// meanValueStart solves the problem with every random number at its mean, and returns that first stage. It is only a
+// guess, so any failure gives nil.
+func (j *job) meanValueStart(ctx context.Context) []float64 {
+	if len(j.problem.Factors) == 0 {
+		return nil
+	}
+	mean := *j.problem
+	mean.Factors = []model.Factor{{Outcomes: []model.Outcome{{Probability: 1, Changes: meanChanges(j.problem)}}}}
+	flat, err := extensive.Build(ctx, &mean)
+	if err != nil {
+		return nil
+	}
+	optimum, err := j.backend.Optimize(ctx, extensive.LP(flat), lp.OptimizeOptions{})
+	if err != nil || optimum.Status != lp.Optimal {
+		return nil
+	}
+	return optimum.X[:len(j.first.Names)]
+}
+
+// meanChanges sets each random number to its mean, where that is finite.
+func meanChanges(p *model.Problem) []model.Change {
+	var changes []model.Change
+	for _, factor := range p.Factors {
+		type moment struct{ sum, mass float64 }
+		moments, total := map[model.Target]*moment{}, 0.0
+		var order []model.Target
+		for _, outcome := range factor.Outcomes {
+			total += outcome.Probability
+			for _, c := range outcome.Changes {
+				m := moments[c.Target]
+				if m == nil {
+					m = &moment{}
+					moments[c.Target], order = m, append(order, c.Target)
+				}
+				m.sum, m.mass = m.sum+outcome.Probability*c.Value, m.mass+outcome.Probability
+			}
+		}
+		for _, target := range order {
+			m := moments[target]
+			if m.mass < total {
+				m.sum += (total - m.mass) * coreValue(p, target)
+			}
+			if mean := m.sum / total; !math.IsNaN(mean) && !math.IsInf(mean, 0) {
+				changes = append(changes, model.Change{Target: target, Value: mean})
+			}
+		}
+	}
+	return changes
+}
+
+func coreValue(p *model.Problem, target model.Target) float64 {
+	switch target.Field {
+	case model.RHS:
+		return p.Rows[target.Row].RHS
+	case model.Range:
+		return p.Rows[target.Row].Range
+	case model.Cost:
+		return p.Columns[target.Column].Cost
+	case model.Lower:
+		return p.Columns[target.Column].Lower
+	case model.Upper:
+		return p.Columns[target.Column].Upper
+	case model.Constant:
+		return p.Constant
+	}
+	for _, term := range p.Rows[target.Row].Terms {
+		if term.Column == target.Column {
+			return term.Coefficient
+		}
+	}
+	return 0
+}

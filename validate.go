@@ -1,0 +1,63 @@
+package sunder
+
+import (
+	"math"
+	"slices"
+	"strings"
+)
+
+// mostProcessors bounds threads and local workers, far above any one machine, to catch a slip of the hand.
+const mostProcessors = 4096
+
+func (o *Options) validate() error {
+	for _, err := range []error{
+		oneOf("method", o.Method, MethodAuto, MethodExtensive, MethodSequential, MethodTree, MethodDisjunctive,
+			MethodCuttingPlane),
+		oneOf("oracle", o.Oracle, OracleAuto, OracleClassical, OracleUnified, OraclePareto, OracleKnapsack),
+		oneOf("stabilization", o.Stabilization, StabilizationAuto, StabilizationNone, StabilizationInOut,
+			StabilizationTrustRegion),
+		o.Disjunctive.Validate(),
+	} {
+		if err != nil {
+			return err
+		}
+	}
+	switch {
+	case !(o.Gap >= 0) || math.IsInf(o.Gap, 1):
+		return refuse("the gap is %v; it must be a number from 0 up, such as 1e-4", o.Gap)
+	case o.TimeLimit < 0 || o.NodeLimit < 0 || o.Samples < 0:
+		return refuse("the time limit, the node limit and the number of samples cannot be negative; 0 means none")
+	case o.Threads < 0 || o.Workers < 0 || o.Threads > mostProcessors || o.Workers > mostProcessors:
+		return refuse("threads and workers must each be from 0 to %d", mostProcessors)
+	case o.Groups < MultiCut:
+		return refuse("the number of groups is %d; it must be positive, 0 to choose, or MultiCut", o.Groups)
+	case o.Recourse != nil:
+		return o.validateRecourse()
+	}
+	return nil
+}
+
+func (o *Options) validateRecourse() error {
+	switch {
+	case o.Recourse.Oracle == nil:
+		return refuse("the recourse has no oracle")
+	case slices.ContainsFunc(o.Recourse.Weights, func(w float64) bool { return !(w >= 0) || math.IsInf(w, 1) }):
+		return refuse("the recourse's weights must be finite and not negative")
+	case o.Method == MethodExtensive:
+		return refuse("an oracle has no extensive form; use the method %q", MethodAuto)
+	case o.Workers > 0:
+		return refuse("an oracle of your own runs in your process, so it cannot use workers; set Workers to 0")
+	}
+	return nil
+}
+
+func oneOf[Name ~string](what string, given Name, known ...Name) error {
+	if given == "" || slices.Contains(known, given) {
+		return nil
+	}
+	names := make([]string, len(known))
+	for k, name := range known {
+		names[k] = string(name)
+	}
+	return refuse("there is no %s %q; use one of %s", what, given, strings.Join(names, ", "))
+}
