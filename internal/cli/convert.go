@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"path/filepath"
+
 	"github.com/spf13/cobra"
 
 	"github.com/sunder-opt/sunder"
@@ -32,7 +34,7 @@ func convertCommand() *cobra.Command {
 }
 
 func (c *converting) run(cmd *cobra.Command, out string) error {
-	if err := checkWritable(out, c.input.files()); err != nil {
+	if err := checkProblemFile(out, c.input.files()); err != nil {
 		return err
 	}
 	problem, err := c.input.read(cmd.Context())
@@ -49,6 +51,20 @@ func (c *converting) run(cmd *cobra.Command, out string) error {
 	}
 	warn(cmd.ErrOrStderr(), problem.Warnings)
 	return writeByExtension(cmd, problem, out)
+}
+
+// checkProblemFile is checkWritable for a problem. An .smps list brings three files that the user did not name, and
+// these may replace only the files of an earlier list at that path.
+func checkProblemFile(out string, inputs []string) error {
+	if stem, extension, packing := splitName(out); extension == ".smps" {
+		for _, part := range []string{".cor", ".tim", ".sto"} {
+			path := stem + part + packing
+			if exists(path) && (!exists(out) || isAmong(path, inputs) || isAmong(filepath.Dir(out), inputs)) {
+				return &model.InputError{File: out, Message: "would replace " + path + "; choose another name"}
+			}
+		}
+	}
+	return checkWritable(out, inputs)
 }
 
 func writeByExtension(cmd *cobra.Command, problem *model.Problem, out string) error {

@@ -15,7 +15,7 @@ import (
 
 const (
 	tick = 200 * time.Millisecond
-	// A row is kept after a tenth of the time spent so far, within these limits, so that a long solve's log stays short.
+	// A row is kept after a tenth of the time spent so far, within these limits, to keep a long solve's log short.
 	shortestPause = time.Second
 	longestPause  = time.Minute
 
@@ -84,8 +84,8 @@ func (p *progress) stop(result *sunder.Result) {
 
 // terminalWidth is 0 for anything but a terminal that can rewrite a line.
 func terminalWidth(w io.Writer) int {
-	file, isFile := w.(*os.File)
-	if !isFile || os.Getenv("TERM") == "dumb" {
+	file, is := w.(*os.File)
+	if !is || os.Getenv("TERM") == "dumb" {
 		return 0
 	}
 	width, _, err := term.GetSize(int(file.Fd()))

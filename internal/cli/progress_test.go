@@ -55,7 +55,8 @@ func TestTheTableMovesWhileTheSolveIsSilent(t *testing.T) {
 	reader, writer := io.Pipe()
 	p := showProgress(writer, time.Now().Add(-time.Minute))
 	lines := bufio.NewScanner(reader)
-	if !lines.Scan() || !lines.Scan() || !strings.Contains(lines.Text(), "s ") {
+	lines.Scan() // the heading
+	if !lines.Scan() || !strings.Contains(lines.Text(), "s ") {
 		t.Errorf("got %q, want a row", lines.Text())
 	}
 	reader.Close()

@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"slices"
 
 	"github.com/sunder-opt/sunder"
@@ -21,9 +20,9 @@ type storedResult struct {
 
 // readFirstStage reads the solution in a result that sunder solve wrote.
 func readFirstStage(path string) (map[string]float64, error) {
-	text, err := os.ReadFile(path)
+	text, err := readFile(path)
 	if err != nil {
-		return nil, unusable(path, "read", err)
+		return nil, err
 	}
 	refuse := func(line int, format string, values ...any) (map[string]float64, error) {
 		return nil, &model.InputError{File: path, Line: line, Message: fmt.Sprintf(format, values...)}

@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"io"
 	"runtime/pprof"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -73,16 +73,13 @@ func (s *solving) profiled(cmd *cobra.Command) error {
 	if err := checkWritable(s.cpuProfile, s.input.files()); err != nil {
 		return err
 	}
-	var outcome error
-	err := writeFile(s.cpuProfile, func(w io.Writer) error {
-		if err := pprof.StartCPUProfile(w); err != nil {
-			return err
-		}
-		defer pprof.StopCPUProfile()
-		outcome = s.solveAndReport(cmd)
-		return nil
-	})
-	return cmp.Or(outcome, err)
+	var profile strings.Builder
+	if err := pprof.StartCPUProfile(&profile); err != nil {
+		return err
+	}
+	outcome := s.solveAndReport(cmd)
+	pprof.StopCPUProfile()
+	return cmp.Or(outcome, writeFile(s.cpuProfile, profile.String()))
 }
 
 func (s *solving) solveAndReport(cmd *cobra.Command) error {

@@ -36,7 +36,9 @@ func families() map[string]func(seed uint64) (*model.Problem, error) {
 			return SSLP(ServerLocation{Servers: 3, Clients: 5, Scenarios: 4, Seed: seed})
 		},
 		"cflp": func(seed uint64) (*model.Problem, error) {
-			return CFLP(CapacitatedLocation{Facilities: 3, Customers: 5, Scenarios: 4, Ratio: 2, Penalty: 50, Seed: seed})
+			return CFLP(CapacitatedLocation{
+				Facilities: 3, Customers: 5, Scenarios: 4, Ratio: 2, Penalty: 50, Seed: seed,
+			})
 		},
 	}
 }
