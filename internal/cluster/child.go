@@ -62,7 +62,8 @@ func findProgram(program string) (string, error) {
 
 func (l *Local) startChild() (*child, error) {
 	c := &child{name: link.NewName("worker"), exited: make(chan struct{})}
-	command := exec.Command(l.options.Program, "--nats", l.server.ClientURL(), "--threads", strconv.Itoa(l.options.Threads))
+	threads := strconv.Itoa(l.options.Threads)
+	command := exec.Command(l.options.Program, "--nats", l.server.ClientURL(), "--threads", threads)
 	// The token stays out of the arguments, which any user can list.
 	command.Env = append(os.Environ(), worker.TokenVariable+"="+l.token, worker.ChildVariable+"="+c.name)
 	// In a group of its own a worker does not get the terminal's Ctrl-C, which is for the master to act on.

@@ -163,7 +163,7 @@ func (l *Local) supervise() {
 	var failure error
 	for restarts := 0; l.awaitDesertion(); restarts++ {
 		if restarts == maxRestarts {
-			l.end(fmt.Errorf("all workers died, and did so again after each of %d restarts: %w", restarts, l.cause(failure)))
+			l.end(fmt.Errorf("all workers died, even after %d restarts: %w", restarts, l.cause(failure)))
 			return
 		}
 		l.killChildren() // some may be stopped or hung

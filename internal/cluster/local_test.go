@@ -95,7 +95,8 @@ func TestStartingCanBeCancelled(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	mute := writeProgram(t, t.TempDir(), "read never")
 	defer time.AfterFunc(50*time.Millisecond, cancel).Stop()
-	if _, err := cluster.StartLocal(ctx, cluster.LocalOptions{Workers: 1, Program: mute}); !errors.Is(err, context.Canceled) {
+	_, err := cluster.StartLocal(ctx, cluster.LocalOptions{Workers: 1, Program: mute})
+	if !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

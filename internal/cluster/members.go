@@ -88,8 +88,8 @@ func (c *Cluster) vet(message messages.Message, err error) (heartbeat *messages.
 	}
 	heartbeat, _ = message.(*messages.Heartbeat)
 	if heartbeat != nil && heartbeat.Format != c.format {
-		refusal = fmt.Sprintf("the worker reads shards of format %q and the master writes %q", heartbeat.Format, c.format)
-		refusal += remedy
+		refusal = fmt.Sprintf("the worker reads shards of format %q and the master writes %q",
+			heartbeat.Format, c.format) + remedy
 	}
 	return heartbeat, refusal
 }
@@ -135,7 +135,8 @@ func (c *Cluster) lose(m *member, reason string) {
 	delete(c.members, m.Name)
 	if m.refusal == "" {
 		c.broadcast(event{
-			change: lost, member: m.Member, reason: reason, aloneJob: m.latest.AloneJob, aloneShard: m.latest.AloneShard,
+			change: lost, member: m.Member, reason: reason,
+			aloneJob: m.latest.AloneJob, aloneShard: m.latest.AloneShard,
 		})
 	}
 }

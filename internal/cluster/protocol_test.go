@@ -186,7 +186,7 @@ func TestLateAndDuplicateAnswersEnterNoLaterRound(t *testing.T) {
 	done := job.startRound(ctx, 1)
 	master, abandoned := expect[*messages.Request](p)
 	cancel()
-	<-done
+	mustSay(t, <-done, "canceled")
 	stale := []*messages.Request{abandoned}
 	for _, x := range []float64{2, 3} {
 		done = job.startRound(t.Context(), x)
@@ -248,9 +248,10 @@ func TestAMisshapenAnswerIsAnError(t *testing.T) {
 func TestAWorkerOfAnotherVersionIsRefused(t *testing.T) {
 	future, err := msgpack.Marshal([]any{messages.Version + 1, "puppet", "anything"})
 	must(t, err)
+	otherFormat := messages.Encode("puppet", &messages.Heartbeat{Format: "other"})
 	for reason, heartbeat := range map[string][]byte{
 		fmt.Sprint("protocol version ", messages.Version+1): future,
-		`shards of format "other"`:                          messages.Encode("puppet", &messages.Heartbeat{Format: "other"}),
+		`shards of format "other"`:                          otherFormat,
 	} {
 		server := clustertest.StartServer(t, "", 0)
 		c := newCluster(t, server, patient())

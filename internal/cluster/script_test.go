@@ -28,7 +28,8 @@ const parentVariable = "SUNDER_TEST_PARENT"
 func TestMain(m *testing.M) {
 	switch {
 	case os.Getenv(worker.ChildVariable) != "":
-		os.Exit(worker.Command{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Open: openScript}.Run(os.Args[1:]))
+		command := worker.Command{Stdin: os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr, Open: openScript}
+		os.Exit(command.Run(os.Args[1:]))
 	case os.Getenv(parentVariable) != "":
 		local, err := cluster.StartLocal(context.Background(), cluster.LocalOptions{Workers: 2, Program: os.Args[0]})
 		if err != nil {
@@ -193,7 +194,9 @@ func (j *scripted) notes(what string) (pids []int) {
 
 func (j *scripted) await(what string, count int) []int {
 	j.t.Helper()
-	clustertest.Eventually(j.t, fmt.Sprint(count, " shards have ", what), func() bool { return len(j.notes(what)) >= count })
+	clustertest.Eventually(j.t, fmt.Sprint(count, " shards have ", what), func() bool {
+		return len(j.notes(what)) >= count
+	})
 	return j.notes(what)
 }
 

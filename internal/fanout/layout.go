@@ -27,7 +27,8 @@ func LayoutOf(shards []*decompose.Shard) (Layout, error) {
 	next := 0
 	for i, shard := range shards {
 		if shard.First != next || shard.Blocks < 0 {
-			return nil, fmt.Errorf("shard %d has %d blocks from %d, but block %d is next", i, shard.Blocks, shard.First, next)
+			return nil, fmt.Errorf("shard %d has %d blocks from %d, but block %d is next",
+				i, shard.Blocks, shard.First, next)
 		}
 		layout[i] = Span{First: shard.First, Blocks: shard.Blocks}
 		next += shard.Blocks

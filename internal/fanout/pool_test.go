@@ -119,7 +119,8 @@ func TestShardsAndThreadsAnswerLikeOneOracle(t *testing.T) {
 				}
 				want, _ := whole.Separate(t.Context(), points)
 				if got, err := pool.Separate(t.Context(), points); err != nil || !reflect.DeepEqual(got, want) {
-					t.Fatalf("shards %v on %d threads at %v:\ngot  %v, %v\nwant %v", sizes, threads, points, got, err, want)
+					t.Fatalf("shards %v on %d threads at %v:\ngot  %v, %v\nwant %v",
+						sizes, threads, points, got, err, want)
 				}
 			}
 		}
@@ -135,7 +136,8 @@ func TestOnlyShardsThatAreAskedAreOpenedAndEachIsClosedOnce(t *testing.T) {
 	}
 	pool.Close()
 	pool.Close()
-	if _, err := pool.Separate(t.Context(), everyBlock()); err == nil || pool.opens.Load() != 2 || pool.closes.Load() != 2 {
+	_, err := pool.Separate(t.Context(), everyBlock())
+	if err == nil || pool.opens.Load() != 2 || pool.closes.Load() != 2 {
 		t.Errorf("%d opened, %d closed, and a closed pool gave error %v", pool.opens.Load(), pool.closes.Load(), err)
 	}
 }
@@ -173,7 +175,8 @@ func TestAPanicBecomesAnErrorAndItsOracleIsReplaced(t *testing.T) {
 			}
 			return nil
 		}, 1, 1)
-		if _, err := pool.Separate(t.Context(), everyBlock()); err == nil || !strings.Contains(err.Error(), "out of range") {
+		_, err := pool.Separate(t.Context(), everyBlock())
+		if err == nil || !strings.Contains(err.Error(), "out of range") {
 			t.Errorf("got %v", err)
 		}
 		if _, err := pool.Separate(t.Context(), everyBlock()); err != nil || pool.opens.Load() != 3 {
@@ -200,7 +203,8 @@ func TestMalformedPointsAndShardsAreRefused(t *testing.T) {
 			t.Errorf("%+v reached an oracle", point)
 		}
 	}
-	if _, err := fanout.Threads([]*decompose.Shard{{Blocks: 2}, {First: 3, Blocks: 1}}, recourse.Settings{}, 1); err == nil {
+	gap := []*decompose.Shard{{Blocks: 2}, {First: 3, Blocks: 1}}
+	if _, err := fanout.Threads(gap, recourse.Settings{}, 1); err == nil {
 		t.Error("shards with a gap were taken")
 	}
 }

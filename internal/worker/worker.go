@@ -68,7 +68,9 @@ func Start(conn *nats.Conn, options Options) (*Worker, error) {
 		w.open = fanout.Unpack
 	}
 	host, _ := os.Hostname() // only for people to read
-	w.heartbeat = messages.Heartbeat{Host: host, PID: os.Getpid(), Threads: w.crew.Threads(), Format: fanout.PackFormat()}
+	w.heartbeat = messages.Heartbeat{
+		Host: host, PID: os.Getpid(), Threads: w.crew.Threads(), Format: fanout.PackFormat(),
+	}
 	if err := w.link.Serve(w.receive, messages.PulseSubject, w.pulse); err != nil {
 		w.link.Close()
 		return nil, err

@@ -74,7 +74,9 @@ func TestARepeatedRequestIsAnsweredFromMemoryAndAStaleOneNotAtAll(t *testing.T) 
 }
 
 func clearEnvironment(t *testing.T) {
-	for _, name := range []string{worker.URLVariable, worker.TokenVariable, worker.ThreadsVariable, worker.ChildVariable} {
+	for _, name := range []string{
+		worker.URLVariable, worker.TokenVariable, worker.ThreadsVariable, worker.ChildVariable,
+	} {
 		t.Setenv(name, "")
 	}
 }
@@ -180,7 +182,8 @@ func TestTheProgram(t *testing.T) {
 		p.mustExit(t, 0, "draining")
 	})
 	t.Run("explains a wrong secret", func(t *testing.T) {
-		start(t, program, []string{worker.TokenVariable + "=sesame2"}, "--nats", url).mustExit(t, 1, "rejected the secret")
+		p := start(t, program, []string{worker.TokenVariable + "=sesame2"}, "--nats", url)
+		p.mustExit(t, 1, "rejected the secret")
 	})
 	t.Run("explains a refusal by a master of another version", func(t *testing.T) {
 		p := start(t, program, environment)

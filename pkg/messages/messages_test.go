@@ -41,7 +41,8 @@ func samples() []messages.Message {
 			Answers: []oracle.Answer{{
 				Values: []oracle.Value{{Cost: 0.1}, {Cost: inf, Source: "S7"}, {Cost: 5e-324, Bound: true}},
 				Cuts: []oracle.Cut{
-					{Block: 1, Feasibility: true, Constant: -3, Index: []int32{0, 9}, Slope: []float64{1e300, -1}}, {Block: 2},
+					{Block: 1, Feasibility: true, Constant: -3, Index: []int32{0, 9}, Slope: []float64{1e300, -1}},
+					{Block: 2},
 				},
 			}},
 		}}},
@@ -87,7 +88,8 @@ func TestErrorsKeepTheirKindAndText(t *testing.T) {
 	for _, want := range []error{
 		errors.New("plain"), fmt.Errorf("block 3: %w", lp.ErrNumerical), input, fmt.Errorf("opening: %w", input),
 	} {
-		_, message, err := messages.Decode(messages.Encode("w", &messages.Reply{Results: []messages.Result{{Err: want}}}))
+		reply := &messages.Reply{Results: []messages.Result{{Err: want}}}
+		_, message, err := messages.Decode(messages.Encode("w", reply))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -164,7 +166,8 @@ func FuzzDecode(f *testing.F) {
 			return
 		}
 		once := messages.Encode(sender, message)
-		if sender, message, err = messages.Decode(once); err != nil || !bytes.Equal(messages.Encode(sender, message), once) {
+		sender, message, err = messages.Decode(once)
+		if err != nil || !bytes.Equal(messages.Encode(sender, message), once) {
 			t.Errorf("%x does not survive a second trip: %v", data, err)
 		}
 	})

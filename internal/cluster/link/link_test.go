@@ -54,7 +54,8 @@ func TestWhatWasDroppedCannotBeFetched(t *testing.T) {
 	l := newLink(t, clustertest.StartServer(t, "", 0).Connect(), "holder")
 	l.Hold("key", noise(10))
 	l.Drop("key")
-	if _, err := l.Fetch(t.Context(), "holder", "key"); err == nil || !strings.Contains(err.Error(), "no longer holds") {
+	_, err := l.Fetch(t.Context(), "holder", "key")
+	if err == nil || !strings.Contains(err.Error(), "no longer holds") {
 		t.Errorf("got %v", err)
 	}
 }
