@@ -63,7 +63,7 @@ func (s *Separator) deriveCut(r *relaxation, node box) (cut *Row, infeasible boo
 		} else {
 			d.lift(j)
 		}
-		if s.integer[j] && !s.options.NoStrengthening {
+		if s.mayStrengthen(j, r.split[up]) {
 			d.strengthen(j)
 		}
 	}

@@ -7,7 +7,10 @@ package cglp
 //
 // and τ = 1/(κ₀ + ν₀). The ∞-norm is then a range on each linking row, the LP is never infeasible, and its tolerances
 // are relative to τ. Raising a t violates nothing, so s_t is 1 in the ∞-norm and nonnegative in the 1-norm, and ν_t is
-// replaced by s_t − κ_t. A column is measured from its nearest bound, which so stays a bound when it is raised.
+// replaced by s_t − κ_t.
+//
+// Each side is measured from its multiple of ẑ, and each x by two nonnegative columns, a rise and a fall. What the cut
+// does not involve then stays at the point, where it violates nothing, and few inequalities ever become rows.
 
 import (
 	"context"
@@ -21,11 +24,12 @@ import (
 // errStopped ends a call with the multipliers of its last complete solve.
 var errStopped = errors.New("the DCGLP was stopped")
 
-// dcglp is the LP. Its columns are κ₀, ν₀, κ_x, ν_x, κ_t, and in the 1-norm s_t and both signs of s_x. Its rows are the
-// links, in the 1-norm the norm, and then the raised inequalities.
+// dcglp is the LP. Its columns are κ₀, ν₀, both signs of κ_x and ν_x, κ_t, and in the 1-norm s_t and both signs of
+// s_x. Its rows are the links, in the 1-norm the norm, and then the raised inequalities.
 type dcglp struct {
 	solver lp.Solver
 	face   *face
+	global box
 	norm   Norm
 	// frame counts the rows ahead of the raised ones.
 	frame   int
@@ -43,18 +47,20 @@ type loadedRow struct {
 	idle int
 }
 
-func (d *dcglp) xColumn(side, k int) int32 { return int32(sides + side*len(d.face.free) + k) }
-func (d *dcglp) tColumn(block int) int32   { return d.xColumn(sides, block) }
+// xColumn is the rise of the k-th free column on a side, and is followed by its fall.
+func (d *dcglp) xColumn(side, k int) int32 { return int32(sides + 2*(side*len(d.face.free)+k)) }
+
+func (d *dcglp) tColumn(block int) int32 { return d.xColumn(sides, 0) + int32(block) }
 
 // stepColumn is s_t for a block; past the blocks come the two signs of each s_x.
 func (d *dcglp) stepColumn(k int) int32 { return d.tColumn(d.face.blocks + k) }
 
 func (s *Separator) newDCGLP(f *face) (*dcglp, error) {
-	d := &dcglp{face: f, norm: s.options.Norm, pivots: math.MaxInt32}
+	d := &dcglp{face: f, global: s.box, norm: s.options.Norm, pivots: math.MaxInt32}
 	if s.options.MaxRounds > 0 {
 		d.pivots = pivotsAtLeast + pivotsPerCoordinate*f.dimension()
 	}
-	problem := d.columns(s.box)
+	problem := d.columns()
 	for k := range f.free {
 		problem.Rows = append(problem.Rows, d.link(k))
 	}
@@ -69,7 +75,7 @@ func (s *Separator) newDCGLP(f *face) (*dcglp, error) {
 
 func (d *dcglp) close() { d.solver.Close() }
 
-func (d *dcglp) columns(global box) *lp.Problem {
+func (d *dcglp) columns() *lp.Problem {
 	f := d.face
 	count := d.stepColumn(0)
 	if d.norm == NormOne {
@@ -79,14 +85,6 @@ func (d *dcglp) columns(global box) *lp.Problem {
 	p.Upper = slices.Repeat([]float64{math.Inf(1)}, int(count))
 	for side := range sides {
 		p.Cost[side], p.Upper[side] = -1, farthest
-		for k, j := range f.free {
-			if f.origin[j] != global.lower[j] {
-				p.Lower[d.xColumn(side, k)] = math.Inf(-1)
-			}
-			if f.origin[j] == global.upper[j] {
-				p.Upper[d.xColumn(side, k)] = 0
-			}
-		}
 	}
 	for block := range f.blocks {
 		p.Lower[d.tColumn(block)] = math.Inf(-1)
@@ -96,10 +94,9 @@ func (d *dcglp) columns(global box) *lp.Problem {
 
 // link is (DCGLP.j) for the k-th free column.
 func (d *dcglp) link(k int) lp.Row {
-	row := lp.Row{Index: []int32{d.xColumn(up, k), d.xColumn(down, k)}, Value: []float64{1, 1}, Lower: -1, Upper: 1}
-	j := d.face.free[k]
-	if offset := d.face.origin[j] - d.face.point[j]; offset != 0 {
-		row.Index, row.Value = append(row.Index, up, down), append(row.Value, offset, offset)
+	row := lp.Row{Lower: -1, Upper: 1}
+	for side := range sides {
+		d.appendX(&row, side, k, 1)
 	}
 	if d.norm == NormOne {
 		step := d.stepColumn(d.face.blocks + 2*k)
@@ -107,6 +104,17 @@ func (d *dcglp) link(k int) lp.Row {
 		row.Lower, row.Upper = 0, 0
 	}
 	return row
+}
+
+// appendX adds a term in the k-th free column. It leaves out a move through a bound that the point is at.
+func (d *dcglp) appendX(row *lp.Row, side, k int, value float64) {
+	j, rise := d.face.free[k], d.xColumn(side, k)
+	if d.face.point[j] < d.global.upper[j] {
+		row.Index, row.Value = append(row.Index, rise), append(row.Value, value)
+	}
+	if d.face.point[j] > d.global.lower[j] {
+		row.Index, row.Value = append(row.Index, rise+1), append(row.Value, -value)
+	}
 }
 
 func (d *dcglp) oneNorm() lp.Row {
@@ -119,7 +127,7 @@ func (d *dcglp) oneNorm() lp.Row {
 
 // load makes an inequality a row on one side, from the next solve on.
 func (d *dcglp) load(q *raised, side int) {
-	size := len(q.index) + 2
+	size := 2*len(q.index) + 1
 	row := lp.Row{Index: make([]int32, 0, size), Value: make([]float64, 0, size), Upper: math.Inf(1)}
 	add := func(column int32, value float64) {
 		row.Index, row.Value = append(row.Index, column), append(row.Value, value)
@@ -131,7 +139,7 @@ func (d *dcglp) load(q *raised, side int) {
 		value, block := q.value[k], int(coordinate)-len(d.face.free)
 		switch {
 		case block < 0:
-			add(d.xColumn(side, int(coordinate)), value)
+			d.appendX(&row, side, int(coordinate), value)
 		case side == up:
 			add(d.tColumn(block), value)
 		case d.norm == NormOne:
@@ -198,7 +206,10 @@ func (d *dcglp) readShares(solution *lp.Solution, into *[sides]share) {
 	free := len(d.face.free)
 	for side := range into {
 		into[side].weight = max(0, solution.X[side])
-		copy(into[side].at[:free], solution.X[d.xColumn(side, 0):])
+		for k := range free {
+			rise := d.xColumn(side, k)
+			into[side].at[k] = solution.X[rise] - solution.X[rise+1]
+		}
 	}
 	for block := range d.face.blocks {
 		step := 1.0

@@ -7,14 +7,14 @@ import (
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
-// atBound is how near a bound a column must lie for the ApproxOracle to fix it.
+// atBound is how near a bound a column must lie to count as at it.
 const atBound = 1e-9
 
 // face is the reduced space of one call: what is left once columns are fixed at global bounds. Only such fixings can
-// be lifted. Its coordinates are the free columns and then the t, measured from the origin in units.
+// be lifted. Its coordinates are the free columns and then the t, measured from the point in units.
 type face struct {
-	// point is (x̂, t̂), and origin is the same with each column moved to a near bound, if it has one.
-	point, origin []float64
+	// point is (x̂, t̂), within the bounds.
+	point []float64
 	// unit is 1 for each column, and the length of a step for each t.
 	unit []float64
 	// coordinate maps the joint space to the face's, with -1 for a fixed column; free lists the others.
@@ -29,22 +29,20 @@ type face struct {
 func (s *Separator) faceOf(request *Request, node box, units []float64) *face {
 	columns := len(s.lower)
 	f := &face{point: slices.Concat(request.X, request.T), columns: columns, blocks: len(units)}
-	f.origin = slices.Clone(f.point)
 	f.unit = append(slices.Repeat([]float64{1}, columns), units...)
 	f.coordinate = make([]int32, len(f.point))
 	for j := range columns {
 		x := max(s.lower[j], min(s.upper[j], f.point[j]))
 		bound := s.nearestBound(j, x)
-		away := math.Abs(x - bound)
-		if node.lower[j] == bound && node.upper[j] == bound || !s.options.Exact && away <= atBound {
-			f.point[j], f.origin[j], f.coordinate[j] = bound, bound, -1
-			continue
+		fixed := node.lower[j] == bound && node.upper[j] == bound
+		if fixed || math.Abs(x-bound) <= atBound {
+			x = bound
 		}
-		f.point[j], f.origin[j], f.coordinate[j] = x, x, int32(len(f.free))
-		if away <= nearBound {
-			f.origin[j] = bound
+		f.point[j], f.coordinate[j] = x, -1
+		if !fixed && (s.options.Exact || x != bound) {
+			f.coordinate[j] = int32(len(f.free))
+			f.free = append(f.free, j)
 		}
-		f.free = append(f.free, j)
 	}
 	for block := range units {
 		f.coordinate[columns+block] = int32(len(f.free) + block)
@@ -84,7 +82,7 @@ func (f *face) raise(q *inequality) raised {
 	row := raised{source: q, slack: -q.rhs}
 	size, largest, count := math.Abs(q.rhs), 0.0, 0
 	for k, j := range q.index {
-		term := q.value[k] * f.origin[j]
+		term := q.value[k] * f.point[j]
 		row.slack += term
 		size += math.Abs(term)
 		magnitude := math.Abs(q.value[k]) * f.unit[j]

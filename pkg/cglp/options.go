@@ -25,19 +25,19 @@ type Options struct {
 	Exact      bool
 	Accumulate Accumulation
 	// ByProductShare is the share, at most 1, of a call's Benders cuts that is returned, the most violated first.
-	// Zero is the default, and a negative number is none.
+	// Zero means 0.05, and a negative number is none.
 	ByProductShare float64
 	// Gap is the relative gap on the distance that ends a call. Zero means 1e-3.
 	Gap float64
 	// Stall ends a call after so many rounds in a row without progress. Zero means 3, and a negative number is never.
 	Stall int
-	// MaxRounds bounds a call's rounds. Zero is the default, and a negative number lifts this limit and that on pivots.
+	// MaxRounds bounds a call's rounds. Zero means 5, and a negative number lifts this limit and that on pivots.
 	MaxRounds int
 	// Fresh discards the Benders cuts that a call finds, rather than keeping them for the next calls.
 	Fresh bool
 }
 
-// Norm measures the distance from the point to the hull. The empty norm is the default.
+// Norm measures the distance from the point to the hull. The empty norm is NormInfinity.
 type Norm string
 
 // The norms.
@@ -56,7 +56,7 @@ const (
 	Random         Rule = "random"          // any fractional column, by Options.Seed
 )
 
-// Accumulation says which earlier disjunctive cuts take part in deriving the next. The empty one is the default.
+// Accumulation says which earlier disjunctive cuts take part in deriving the next. The empty one is AccumulateNone.
 type Accumulation string
 
 // The accumulations.
@@ -87,11 +87,11 @@ func (o Options) Validate() error {
 func (o Options) withDefaults() Options {
 	o.Norm = cmp.Or(o.Norm, NormInfinity)
 	o.Rule = cmp.Or(o.Rule, MostFractional)
-	o.Accumulate = cmp.Or(o.Accumulate, AccumulateAll)
+	o.Accumulate = cmp.Or(o.Accumulate, AccumulateNone)
 	o.ByProductShare = cmp.Or(o.ByProductShare, 0.05)
 	o.Gap = cmp.Or(o.Gap, 1e-3)
 	o.Stall = cmp.Or(o.Stall, 3)
-	o.MaxRounds = cmp.Or(o.MaxRounds, 20)
+	o.MaxRounds = cmp.Or(o.MaxRounds, 5)
 	o.Exact = o.Exact || o.NoLifting
 	return o
 }

@@ -81,10 +81,10 @@ func (r *relaxation) learn(q *inequality, fingerprint uint64) bool {
 	return true
 }
 
-// learnBounds adds the bounds that are not the origin, and so are rows once raised.
+// learnBounds adds the bounds that the point is not at, which are rows once raised.
 func (r *relaxation) learnBounds() {
 	add := func(j int, sign, bound float64) {
-		if finite(bound) && bound != r.face.origin[j] {
+		if finite(bound) && bound != r.face.point[j] {
 			q := &inequality{index: []int32{int32(j)}, value: []float64{sign}, rhs: sign * bound, block: noBlock}
 			row := r.face.raise(q)
 			row.bound = true
@@ -158,7 +158,12 @@ func (r *relaxation) loadViolated() (costs, others int) {
 			}
 		}
 		for _, q := range r.known {
-			if q.source.block < 0 && !q.loaded[side] && q.violation(&r.shares[side]) > allowance {
+			// A point even slightly outside a feasibility cut would tell nothing of its block's cost.
+			limit := allowance
+			if q.source.block == noBlock {
+				limit = noWeight * (1 + r.weight())
+			}
+			if q.source.block < 0 && !q.loaded[side] && q.violation(&r.shares[side]) > limit {
 				r.dcglp.load(q, side)
 				others++
 			}

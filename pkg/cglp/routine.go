@@ -13,6 +13,11 @@ import (
 // ApproxOracle of Routine 4. Wherever it stops, the last multipliers give a valid cut (Proposition 3).
 func (r *relaxation) theOracle(ctx context.Context) error {
 	options := &r.separator.options
+	// The first round needs no LP. It saves solving one that knows nothing of the costs away from the point.
+	r.guessShares()
+	if _, _, err := r.askTypicalOracle(ctx); err != nil {
+		return err
+	}
 	if err := r.solve(ctx); err != nil {
 		return err
 	}
@@ -38,6 +43,21 @@ func (r *relaxation) theOracle(ctx context.Context) error {
 		}
 	}
 	return nil
+}
+
+// guessShares puts each side's point where the straight way from x̂ meets that side.
+func (r *relaxation) guessShares() {
+	for side, q := range r.split {
+		row, length := r.face.raise(q), 0.0
+		for _, value := range row.value {
+			length += value * value
+		}
+		r.shares[side].weight = 1
+		for k, coordinate := range row.index {
+			r.shares[side].at[coordinate] = max(0, -row.slack) * row.value[k] / length
+		}
+	}
+	r.findDemands()
 }
 
 // answer is what the oracle said of a side. Its values are costs at a point, or rates along a ray.
@@ -85,14 +105,14 @@ func (r *relaxation) question(side int) (oracle.Point, bool) {
 	if share.weight <= noWeight*r.weight() {
 		return r.rayQuestion(share)
 	}
-	point := oracle.Point{X: slices.Clone(f.origin[:f.columns]), T: make([]float64, f.blocks)}
+	point := oracle.Point{X: slices.Clone(f.point[:f.columns]), T: make([]float64, f.blocks)}
 	for k, j := range f.free {
-		x := f.origin[j] + share.at[k]/share.weight
+		x := f.point[j] + share.at[k]/share.weight
 		point.X[j] = max(r.separator.lower[j], min(r.separator.upper[j], x))
 	}
 	for block, worst := range r.worst[side] {
 		j, asked := f.columns+block, share.at[len(f.free)+block]+worst.more
-		point.T[block] = f.origin[j] + f.unit[j]*(asked+r.allowance()/2)/share.weight
+		point.T[block] = f.point[j] + f.unit[j]*(asked+r.allowance()/2)/share.weight
 	}
 	return point, true
 }
@@ -123,11 +143,13 @@ func (r *relaxation) upperBound(answers []answer) float64 {
 	}
 	f, excess := r.face, 0.0
 	for block := range f.blocks {
-		j, raise := f.columns+block, 0.0
+		j := f.columns + block
+		more := [sides]float64{r.worst[up][block].more, r.worst[down][block].more}
 		for _, a := range answers {
 			share := &r.shares[a.side]
-			raise += max(0, share.weight*(a.values[block].Cost-f.origin[j])/f.unit[j]-share.at[len(f.free)+block])
+			more[a.side] = share.weight*(a.values[block].Cost-f.point[j])/f.unit[j] - share.at[len(f.free)+block]
 		}
+		raise := max(0, more[up]) + max(0, more[down])
 		if r.dcglp.norm == NormOne {
 			excess += raise
 		} else {

@@ -4,7 +4,10 @@ package cglp
 // same multipliers then give the sides the coefficients a¹ + σ¹m and a² − σ²m, and m is chosen to bring the two
 // together. This is (3.1) at a lower bound of zero, and its mirror image at an upper bound.
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // largestShift keeps the new split's coefficients far from where they would drown the others in rounding.
 const largestShift = 1e6
@@ -14,6 +17,13 @@ type shift struct {
 	m, bound, gamma float64
 	// gain is how much better the coefficient is, and depth what that adds to the violation.
 	gain, depth float64
+}
+
+// mayStrengthen spares, for Algorithm 3, the columns ahead of the split's. Its proof needs each cut to say nothing new
+// once the columns from its split on are whole.
+func (s *Separator) mayStrengthen(j int, split *inequality) bool {
+	return s.integer[j] && !s.options.NoStrengthening &&
+		(s.options.Accumulate != AccumulateLowerIndex || int32(j) >= slices.Max(split.index))
 }
 
 // strengthen improves an integer column's coefficient, from the bound where that deepens the cut most.

@@ -3,11 +3,9 @@ package cglp
 // These steer the search for a cut. None bears on its validity.
 const (
 	// costUnit is the length of a unit step in t, in steepest slopes of a typical Benders cut.
-	costUnit = 1.0
+	costUnit = 3.0
 	// farthest caps the reciprocal of the distance. A point that reaches it counts as inside the hull.
 	farthest = 1e7
-	// nearBound is how far from a column's value its bound may lie and still serve as its origin.
-	nearBound = 1e3
 	// pivotsPerCoordinate and pivotsAtLeast make a call's budget of pivots.
 	pivotsPerCoordinate = 20
 	pivotsAtLeast       = 2000
