@@ -210,7 +210,7 @@ func TestTheRulesPickTheirColumns(t *testing.T) {
 		s.call++
 		got := s.chooseSplit(x).Index[0]
 		if s.rest(got, got != 1); got != want {
-			t.Errorf("call %d split column %d; want %d, since a column rests, and longer after a failure", s.call, got, want)
+			t.Errorf("call %d split column %d; want %d, the best rested", s.call, got, want)
 		}
 	}
 	integral := Request{X: []float64{0, 1, 1, 0, 0}, T: make([]float64, len(p.Weights))}

@@ -137,7 +137,7 @@ func TestLiftedCutsKeepTheirViolation(t *testing.T) {
 		}
 		lifted++
 		if got := depth(t, s, result.Cut, request, node); !near(got, result.Distance) {
-			t.Errorf("seed %d: the lifted cut's depth at the node is %v; the DCGLP's was %v", seed, got, result.Distance)
+			t.Errorf("seed %d: the lifted cut's depth at the node is %v; want %v", seed, got, result.Distance)
 		}
 	}
 	if lifted < 30 {
@@ -153,7 +153,8 @@ func near(a, b float64) bool {
 func strip(room float64) (*toy, Request) {
 	both := []int32{0, 1}
 	p := &toy{cost: []float64{0, 0}}
-	p.Master = Master{Lower: []float64{0, 0}, Upper: []float64{1, 1}, Integer: []bool{true, true}, Weights: []float64{1}}
+	p.Master = Master{Lower: []float64{0, 0}, Upper: []float64{1, 1}, Integer: []bool{true, true}}
+	p.Weights = []float64{1}
 	p.addPiece(false, 0, both, 1, 1)
 	p.addPiece(true, 0.3, both, -1, 0)
 	p.addPiece(true, -0.6, both, 1, -room)
