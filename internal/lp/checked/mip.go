@@ -6,11 +6,13 @@ import (
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/lp/mirror"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
-// A MIP's bound has no short certificate, so it is taken on trust unless a known solution refutes it. Everything else
-// is verified: the solution, and through the relaxation any claim that there is no optimum.
+// A MIP's bound has no short certificate, so it is taken on trust unless a known solution refutes it. Its solution is
+// verified, and so is its status wherever the relaxation decides it. That there is no integer point in a feasible
+// relaxation is believed only of a second, careful search.
 
 // search is one MIP with the best solution verified so far.
 type search struct {
@@ -22,12 +24,15 @@ type search struct {
 }
 
 func (b backend) optimizeMIP(ctx context.Context, p *lp.Problem, options lp.OptimizeOptions) (lp.Optimum, error) {
-	p = withWholeBounds(p)
+	p = withoutFreeRows(withWholeBounds(p))
 	s := search{backend: b, problem: p, options: options, check: newVerifier(p), best: unsolved(lp.Limit)}
+	if !s.check.usable() {
+		return lp.Optimum{}, giveUp(p, unusable)
+	}
 	if s.check.hasCrossedBounds() {
 		return unsolved(lp.Infeasible), nil
 	}
-	if !s.check.hasEntries() {
+	if !s.check.HasEntries() {
 		return b.solveOnce(ctx, p, nil, options.Constant)
 	}
 	s.offer(options.Start)
@@ -51,6 +56,14 @@ func withWholeBounds(p *lp.Problem) *lp.Problem {
 		}
 	}
 	return &whole
+}
+
+// withoutFreeRows drops from p the rows that have neither side, which Cbc's cut generators take for equations.
+func withoutFreeRows(p *lp.Problem) *lp.Problem {
+	p.Rows = slices.DeleteFunc(slices.Clone(p.Rows), func(row lp.Row) bool {
+		return row.Lower <= -mirror.Infinite && row.Upper >= mirror.Infinite
+	})
+	return p
 }
 
 // attempt runs the native solver once, and reports whether best is now the answer.
@@ -143,7 +156,7 @@ func (s *search) classify(ctx context.Context, claimed lp.Status) (bool, error) 
 			status = point.Status
 		}
 	case status == lp.Unbounded:
-	case s.best.X == nil && (status == lp.Infeasible || claimed == lp.Infeasible):
+	case s.best.X == nil && (status == lp.Infeasible || claimed == lp.Infeasible && s.options.Careful):
 		status = lp.Infeasible
 	default:
 		return false, nil

@@ -36,7 +36,7 @@ func newVerifier(p *lp.Problem) *verifier {
 func (b backend) optimizeLP(ctx context.Context, p *lp.Problem, options lp.OptimizeOptions) (lp.Optimum, error) {
 	v := newVerifier(p)
 	var basis lp.Basis
-	if v.hasEntries() && !v.hasCrossedBounds() {
+	if v.usable() && v.HasEntries() && !v.hasCrossedBounds() {
 		claim, err := b.native.Optimize(ctx, p, options)
 		if err != nil {
 			return lp.Optimum{}, err

@@ -9,6 +9,8 @@ import (
 	"github.com/sunder-opt/sunder/internal/lp"
 )
 
+const unusable = "a problem has an infinite coefficient, or a value that is not a number"
+
 // giveUp saves p for whoever looks into the trouble, and returns the error that says where.
 func giveUp(p *lp.Problem, cause string) error {
 	path, err := save(p)

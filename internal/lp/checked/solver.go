@@ -72,6 +72,9 @@ func (s *solver) Solve(ctx context.Context, options lp.Options) (*lp.Solution, e
 	}
 	s.check.fit()
 	s.check.solution.Pivots, s.probeable = 0, false
+	if !s.check.usable() {
+		return nil, giveUp(s.check.Problem(), unusable)
+	}
 	if s.check.crossed() || s.check.solveSeparable() {
 		return &s.check.solution, nil
 	}

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/lp/mirror"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
@@ -25,6 +26,25 @@ func (v *verifier) hasCrossedBounds() bool {
 	return false
 }
 
+// usable reports whether the costs and entries are finite and the bounds are numbers. It looks only at what was edited
+// since it last said so.
+func (v *verifier) usable() bool {
+	ok := (v.Changed&mirror.Costs == 0 || allFinite(v.Cost)) && (v.Changed&mirror.Matrix == 0 || allFinite(v.Value)) &&
+		(v.Changed&mirror.Bounds == 0 || !hasNaN(v.Lower) && !hasNaN(v.Upper))
+	if ok {
+		v.Changed = 0
+	}
+	return ok
+}
+
+func allFinite(values []float64) bool {
+	return !slices.ContainsFunc(values, func(value float64) bool { return !finite(value) })
+}
+
+func finite(value float64) bool { return math.Abs(value) <= math.MaxFloat64 }
+
+func hasNaN(values []float64) bool { return slices.ContainsFunc(values, math.IsNaN) }
+
 // crossed solves the LP if the bounds of some column or row leave it no value, and reports whether they do.
 func (v *verifier) crossed() bool {
 	if !v.hasCrossedBounds() {
@@ -37,13 +57,9 @@ func (v *verifier) crossed() bool {
 	return true
 }
 
-func (v *verifier) hasEntries() bool {
-	return slices.ContainsFunc(v.Value, func(value float64) bool { return value != 0 })
-}
-
 // solveSeparable solves the LP column by column if its matrix is zero, and reports whether it did.
 func (v *verifier) solveSeparable() bool {
-	if v.hasEntries() {
+	if v.HasEntries() {
 		return false
 	}
 	s, n := &v.solution, v.Columns()

@@ -53,7 +53,7 @@ func (v *verifier) feasible(share float64) bool {
 			return false
 		}
 	}
-	return s.Objective-s.Objective == 0
+	return finite(s.Objective)
 }
 
 func (v *verifier) activity(row int, x []float64) float64 {
@@ -138,7 +138,7 @@ func (v *verifier) priceColumns(share, floor, reach float64) (terms, dropped flo
 			terms += math.Abs(reduced * side)
 		}
 	}
-	return terms, dropped, s.Bound-s.Bound == 0
+	return terms, dropped, finite(s.Bound)
 }
 
 // bounded derives Reduced and Bound from Duals, and reports whether they are dual feasible. It returns the error that
@@ -153,7 +153,7 @@ func (v *verifier) bounded(share float64) (noise float64, ok bool) {
 	}
 	floor := share * (unit/10 + largest*tolerance.Cancellation/tolerance.Certificate)
 	columns, _, ok := v.priceColumns(share, floor, far)
-	return share*unit/100 + tolerance.Cancellation*(rows+columns), ok
+	return share * (unit/100 + tolerance.Certificate*(rows+columns)), ok
 }
 
 // optimal reports whether X and Duals are feasible and of equal cost.

@@ -104,7 +104,7 @@ void addCuts(CbcModel &model) {
   constexpr int whileUseful = -98, atRoot = -99;
   int columns = model.getNumCols();
   CglProbing probing;
-  probing.setUsingObjective(on("obj"));
+  probing.setUsingObjective(0); // with the objective as a row, it cuts off optima
   probing.setMaxPass(1);
   probing.setMaxPassRoot(1);
   probing.setMaxProbe(123);
@@ -161,12 +161,28 @@ void addHeuristics(CbcModel &model) {
   if (on("rins")) model.addHeuristic(&neighbourhood);
 }
 
-void configure(CbcModel &model, const sunder_limits &limits) {
+// integerTolerance shrinks with the integer columns' largest coefficient. Cbc discards a node whose solution is whole
+// within the tolerance but infeasible once rounded, and with it perhaps the optimum.
+double integerTolerance(const CbcModel &model, const View &lp) {
+  double most = 1;
+  for (int i = 0; i < lp.rows; i++) {
+    double integer = 0, continuous = 1;
+    for (int k = lp.starts[i]; k < lp.starts[i + 1]; k++) {
+      double magnitude = std::fabs(lp.value[k]);
+      if (model.isInteger(lp.index[k])) integer = std::max(integer, magnitude);
+      else if (magnitude > 0) continuous = std::min(continuous, magnitude);
+    }
+    most = std::max(most, integer / continuous);
+  }
+  return std::clamp(1e-7 / most, 1e-12, 1e-8);
+}
+
+void configure(CbcModel &model, const View &lp, const sunder_limits &limits) {
   model.setLogLevel(0);
   model.setPrintFrequency(20); // also how often the tree's bound is refreshed
   model.setCutoffIncrement(1e-8);
   model.setAllowableFractionGap(0);
-  model.setIntegerTolerance(limits.careful ? 1e-10 : 1e-7);
+  model.setIntegerTolerance(integerTolerance(model, lp));
   if (limits.nodes > 0) model.setMaximumNodes(int(std::min<int64_t>(limits.nodes, INT_MAX)));
   model.setNumberStrong(5);
   model.setNumberBeforeTrust(model.getNumCols() <= 300 ? 50 : 10);
@@ -210,7 +226,7 @@ void search(Record &record, const uint8_t *integer, const double *start) {
   solver.resolve();
 
   CbcModel model(solver);
-  configure(model, record.limits);
+  configure(model, lp, record.limits);
   if (start) {
     double cost = 0;
     for (int j = 0; j < lp.columns; j++) cost += lp.cost[j] * start[j];

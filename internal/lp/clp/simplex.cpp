@@ -5,9 +5,11 @@
 #include <ClpFactorization.hpp>
 #include <ClpPrimalColumnPivot.hpp>
 #include <ClpSimplex.hpp>
+#include <ClpSimplexDual.hpp>
 #include <climits>
 #include <cmath>
 #include <new>
+#include <utility>
 
 namespace sunder {
 namespace {
@@ -28,6 +30,9 @@ enum Special {
 // keepEverything makes a solve reuse, and leave behind, its work arrays, row copy and factorization.
 constexpr int keepEverything = 1 | 2 | 4;
 
+// stoppedByEvent is Clp's status after an event handler has ended a solve.
+constexpr int stoppedByEvent = 5;
+
 // Clp asserts on costs, and mistakes bounds for infinite, beyond this.
 constexpr double largest = 1e19;
 
@@ -38,8 +43,8 @@ public:
   Simplex() {
     setLogLevel(0);
     scaling(0);
-    Interrupter interrupter(&stop_);
-    passInEventHandler(&interrupter);
+    Stopper stopper(*this);
+    passInEventHandler(&stopper);
   }
 
   // prepare brings the model up to date, and reports whether Clp can take its numbers.
@@ -62,31 +67,39 @@ public:
     return true;
   }
 
-  sunder_outcome solve(const sunder_request &request) {
+  sunder_outcome solve(const sunder_request &request, double *x, double *duals, double *ray) {
     if (bool(request.primal) != (request.effort == Alternate)) primal(0, keepEverything);
     else dual(0, keepEverything);
     int pivots = numberIterations_;
-    if (needsPrimal()) {
-      dropFactorization();
-      primal(0, keepEverything);
-      pivots += numberIterations_;
-    }
+    if (needsPrimal()) pivots += primalAfresh();
     sunder::Status status = outcome(request);
-    if (status == Failed || problemStatus_ == 5) reload_ = true;
+    if (status == Cutoff && problemStatus_ == stoppedByEvent) priceBasis();
+    if (status == Unbounded)
+      for (int j = 0; j < numberColumns_; j++) ray[j] = ray_ ? ray_[j] * scale_.column[j] : 0;
+
+    const double *multipliers = dual_;
+    double factor = 1 / scale_.objective;
+    if (status == Infeasible && ray_ && algorithm_ < 0 && request.effort != Refactor) {
+      multipliers = ray_;
+      factor = -1;
+    } else if (status == Infeasible || status == Unbounded) {
+      pivots += seekFeasibility();
+      if (problemStatus_ == 1) status = Infeasible;
+      else if (problemStatus_ != 0 || status == Infeasible) status = Failed;
+    }
+    for (int j = 0; j < numberColumns_; j++) x[j] = columnActivity_[j] * scale_.column[j];
+    for (int i = 0; i < numberRows_; i++) duals[i] = multipliers[i] * scale_.row[i] * factor;
+    reload_ |= status == Failed;
+    factorized_ = true;
     return {status, pivots};
   }
 
-  void read(int status, double *x, double *duals, double *ray) const {
-    if (status == Optimal || status == Unbounded)
-      for (int j = 0; j < numberColumns_; j++) x[j] = columnActivity_[j] * scale_.column[j];
-    if (status == Optimal || status == Cutoff) {
-      double unscale = 1 / scale_.objective;
-      for (int i = 0; i < numberRows_; i++) duals[i] = dual_[i] * scale_.row[i] * unscale;
-    }
-    if (status == Unbounded)
-      for (int j = 0; j < numberColumns_; j++) ray[j] = ray_ ? ray_[j] * scale_.column[j] : 0;
-    if (status == Infeasible)
-      for (int i = 0; i < numberRows_; i++) duals[i] = ray_ ? -ray_[i] * scale_.row[i] : 0;
+  // pastCutoff reports whether the dual simplex has passed its limit, which Clp itself looks at only when it
+  // factorizes. The margin is for the perturbation of the costs.
+  bool pastCutoff() const {
+    double limit = dblParam_[ClpDualObjectiveLimit];
+    return objectiveValue_ > limit && algorithm_ < 0 && numberFake_ == 0 &&
+           objectiveValue_ > limit + 1e-6 * std::fabs(limit) + 1e-6;
   }
 
   bool probe(const sunder_request &request, int count, const int *which, double *down, double *up) {
@@ -96,26 +109,90 @@ public:
       if (problemStatus_ != 0) return false;
     }
     setMaximumIterations(request.pivots);
-    for (int k = 0; k < count; k++) {
-      down[k] /= scale_.column[which[k]];
-      up[k] /= scale_.column[which[k]];
-    }
-    // Clp stops at a column whose branches are both infeasible.
-    std::vector<int> statuses(2 * count), pivots(2 * count);
-    for (int k = 0; k < count;) {
-      int end = strongBranching(count - k, which + k, up + k, down + k, nullptr, statuses.data(), pivots.data(), false,
-                                true, keepEverything);
-      if (end == -2) return false;
-      for (bool last = false; k < count && !last; k++) {
-        last = down[k] >= 1e100 && up[k] >= 1e100;
-        for (double *gain : {down + k, up + k}) *gain = *gain >= 1e100 ? INFINITY : *gain / scale_.objective;
-      }
-    }
-    problemStatus_ = 0;
-    return true;
+    return probeFromOptimum(count, which, down, up);
   }
 
 private:
+  struct Stopper : Interrupter {
+    const Simplex *simplex;
+    explicit Stopper(const Simplex &owner) : Interrupter(&owner.stop_), simplex(&owner) {}
+    ClpEventHandler *clone() const override { return new Stopper(*this); }
+    int event(Event which) override {
+      return which == endOfIteration && simplex->pastCutoff() ? 0 : Interrupter::event(which);
+    }
+  };
+
+  ClpSimplexDual &asDual() { return *static_cast<ClpSimplexDual *>(static_cast<ClpSimplex *>(this)); }
+
+  int primalAfresh() {
+    dropFactorization();
+    primal(0, keepEverything);
+    return numberIterations_;
+  }
+
+  // seekFeasibility runs the primal simplex without costs, which ends at a feasible point or with a Farkas ray for
+  // duals. Clp's primal mixes the costs into its first phase, so that otherwise it gives neither.
+  int seekFeasibility() {
+    std::vector<double> cost(objective(), objective() + numberColumns_);
+    std::fill_n(objective(), numberColumns_, 0);
+    setMaximumIterations(stallLimit());
+    int pivots = primalAfresh();
+    std::copy(cost.begin(), cost.end(), objective());
+    return pivots;
+  }
+
+  // priceBasis computes the duals of a simplex that was stopped between pivots.
+  void priceBasis() {
+    for (int k = 0; k < 4; k++) rowArray_[k]->clear();
+    columnArray_[0]->clear();
+    createRim4(false);
+    computeDuals(nullptr);
+  }
+
+  // probeFromOptimum does what ClpSimplexDual::strongBranching does, except that no branch inherits the objective of
+  // the one before it.
+  bool probeFromOptimum(int count, const int *which, double *down, double *up) {
+    double parent = objectiveValue_, ignored;
+    algorithm_ = -1;
+    if (!createRim(63, true, keepEverything) || pivotVariable_[0] < 0) return false;
+    // Every branch solves with this factorization, and copies it back.
+    if (factorization_->pivots() > 0 && internalFactorize(0) < 0) return false;
+    asDual().changeBounds(3, nullptr, ignored);
+    int total = numberColumns_ + numberRows_, fakes = numberFake_;
+    ClpFactorization factorization(*factorization_);
+    std::vector<double> solution(solution_, solution_ + total), cost(cost_, cost_ + total);
+    std::vector<double> lower(lower_, lower_ + total), upper(upper_, upper_ + total);
+    std::vector<unsigned char> status(status_, status_ + total);
+    std::vector<int> pivots(pivotVariable_, pivotVariable_ + numberRows_);
+
+    auto gain = [&](double &bound, double &working, double value) {
+      double saved = std::exchange(bound, value);
+      working = value;
+      objectiveValue_ = parent;
+      asDual().fastDual(true);
+      double result = problemStatus_ == 1 ? INFINITY : (objectiveValue_ - parent) / scale_.objective;
+      bound = saved;
+      numberFake_ = fakes;
+      std::copy(solution.begin(), solution.end(), solution_);
+      std::copy(cost.begin(), cost.end(), cost_);
+      std::copy(lower.begin(), lower.end(), lower_);
+      std::copy(upper.begin(), upper.end(), upper_);
+      std::copy(status.begin(), status.end(), status_);
+      std::copy(pivots.begin(), pivots.end(), pivotVariable_);
+      setFactorization(factorization);
+      return result;
+    };
+    for (int k = 0; k < count && !raised(stop_); k++) {
+      int j = which[k];
+      down[k] = gain(columnUpper_[j], upper_[j], down[k] / scale_.column[j]);
+      up[k] = gain(columnLower_[j], lower_[j], up[k] / scale_.column[j]);
+    }
+    problemStatus_ = 0;
+    deleteRim(0);
+    objectiveValue_ = parent;
+    return true;
+  }
+
   bool writeMatrix(const View &lp) {
     int entries = lp.starts[lp.rows];
     starts_.assign(lp.columns + 2, 0);
@@ -194,9 +271,7 @@ private:
   // needsPrimal reports whether the dual simplex ended on the artificial bounds with which it boxes its variables.
   // Then its optimum is none, and its ray has no feasible point.
   bool needsPrimal() {
-    factorized_ = true;
-    if (algorithm_ > 0 && problemStatus_ != 0) return false;
-    if (problemStatus_ != 0) return problemStatus_ == 2;
+    if (problemStatus_ != 0) return problemStatus_ == 2 && algorithm_ < 0;
     for (int k = 0; k < numberColumns_ + numberRows_; k++)
       if (getFakeBound(k) != noFake && getStatus(k) != basic && solution_[k] != originalLower(k) &&
           solution_[k] != originalUpper(k))
@@ -210,6 +285,7 @@ private:
     case 1: return secondaryStatus_ == 1 && request.cutoff < DBL_MAX ? Cutoff : Infeasible;
     case 2: return Unbounded;
     case 3: return request.pivots > 0 ? Limit : Failed;
+    case stoppedByEvent: return raised(stop_) ? Failed : Cutoff;
     default: return Failed;
     }
   }
@@ -249,8 +325,7 @@ sunder_outcome sunder_simplex_solve(sunder_simplex *simplex, SUNDER_LP, sunder_r
   sunder_outcome outcome = {sunder::Failed, 0};
   simplex->run([&](sunder::Simplex &model) {
     if (!model.prepare(SUNDER_LP_VIEW, request, stop, states)) return;
-    outcome = model.solve(request);
-    model.read(outcome.status, x, duals, ray);
+    outcome = model.solve(request, x, duals, ray);
     sunder::readBasis(model, states);
   });
   return outcome;

@@ -7,8 +7,8 @@ import (
 	"github.com/sunder-opt/sunder/internal/lp"
 )
 
-// infinite is the magnitude from which the native solvers take a bound to be absent.
-const infinite = 1e20
+// Infinite is the magnitude from which the native solvers take a bound to be absent.
+const Infinite = 1e20
 
 // Change is a set of the parts of an LP that were edited.
 type Change uint8
@@ -165,6 +165,22 @@ func (m *LP) DeleteRows(rows []int) {
 	m.Changed |= Matrix | Bounds
 }
 
+// DeleteFreeRows removes the rows that have neither side.
+func (m *LP) DeleteFreeRows() {
+	var free []int
+	for i := range m.Rows() {
+		if k := m.Columns() + i; math.IsInf(m.Lower[k], -1) && math.IsInf(m.Upper[k], 1) {
+			free = append(free, i)
+		}
+	}
+	m.DeleteRows(free)
+}
+
+// HasEntries reports whether the matrix has a nonzero.
+func (m *LP) HasEntries() bool {
+	return slices.ContainsFunc(m.Value, func(value float64) bool { return value != 0 })
+}
+
 // Basis implements lp.Solver.
 func (m *LP) Basis(into lp.Basis) lp.Basis {
 	return append(into[:0], m.States...)
@@ -197,10 +213,10 @@ func (m *LP) appendVariable(lower, upper float64, state lp.State) {
 }
 
 func widen(lower, upper float64) (float64, float64) {
-	if lower <= -infinite {
+	if lower <= -Infinite {
 		lower = math.Inf(-1)
 	}
-	if upper >= infinite {
+	if upper >= Infinite {
 		upper = math.Inf(1)
 	}
 	return lower, upper
