@@ -12,7 +12,7 @@ const (
 	largestBunched = 1500 // columns and rows of a subproblem
 	mostShifts     = 64   // random rows
 	mostVertices   = 2048
-	trialMisses    = 64 // solves before the hit rate is judged
+	trialMisses    = 32 // solves before the hit rate is judged
 	longestWalk    = 8  // links followed before the list is searched
 )
 
@@ -38,7 +38,8 @@ type bunches struct {
 	last     *vertex   // served the previous subproblem
 	path     []*check  // failed for the current subproblem, with no link to follow
 	used     []*vertex // have mass that is not yet in a cut
-	y        []float64
+	y, rates []float64
+	tight    []bool
 
 	hits, misses int64
 	effort       int64 // vertices tried
@@ -76,6 +77,7 @@ func newBunches(p *program) *bunches {
 	n := len(b.shifted)
 	b.factorizer, b.y = newFactorizer(p), make([]float64, f.Columns)
 	b.rhs, b.shift, b.reach = make([]float64, n), make([]float64, n), make([]interval, n)
+	b.tight, b.rates = make([]bool, f.Rows()), make([]float64, n*f.Rows())
 	b.capacity = int(min(mostVertices, 4+(f.End-f.Begin)/2))
 	return b
 }
@@ -96,11 +98,11 @@ func (b *bunches) measureSources(f *decompose.Family, random []int32) bool {
 	return true
 }
 
-// futile reports whether bunching has cost more than it has saved. The allowance grows with the family, since a large
-// one has many bases to learn before its hits begin.
+// futile reports whether bunching has cost more than it has saved: learning a basis costs about one solve. The
+// allowance grows with the family, since a large one has many bases to learn before its hits begin.
 func (b *bunches) futile() bool {
 	const triesPerSolve = 2000
-	return b.misses/2+b.effort/triesPerSolve > b.hits+trialMisses/2+int64(b.capacity)/8
+	return b.misses+b.effort/triesPerSolve > b.hits+trialMisses+int64(b.capacity)/4
 }
 
 // moveTo prepares for a query.

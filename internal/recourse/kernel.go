@@ -89,7 +89,8 @@ func (f *factorizer) factorize(k *kernel, solution *lp.Solution) bool {
 		}
 	}
 	k.pivots = f.peel(k.pivots, f.inRow, f.inColumn, f.columnsOf, f.rowsOf, f.pivot)
-	f.back = f.peel(f.back[:0], f.inColumn, f.inRow, f.rowsOf, f.columnsOf, func(j, i int32) pivot { return f.pivot(i, j) })
+	byColumn := func(column, row int32) pivot { return f.pivot(row, column) }
+	f.back = f.peel(f.back[:0], f.inColumn, f.inRow, f.rowsOf, f.columnsOf, byColumn)
 	for _, list := range [2][]pivot{k.pivots, f.back} {
 		for _, p := range list {
 			if p.entry == 0 {

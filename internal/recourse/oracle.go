@@ -65,7 +65,7 @@ type workshop struct {
 	room int64
 }
 
-const reuseBytes = 96 << 20
+const reuseBytes = 48 << 20
 
 // reserve reports whether there is room to keep that many more bytes, and takes it.
 func (w *workshop) reserve(bytes int64) bool {

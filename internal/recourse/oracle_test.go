@@ -158,7 +158,8 @@ func TestAnInfiniteCostNamesItsScenario(t *testing.T) {
 			if want < 0 && probability == 0 {
 				expected = oracle.Value{Cost: 8}
 			}
-			if got := newEngine(t, p, 1, 1, recourse.Settings{}).ask(t, oracle.Point{X: []float64{1}}); got.Values[0] != expected {
+			got := newEngine(t, p, 1, 1, recourse.Settings{}).ask(t, oracle.Point{X: []float64{1}})
+			if got.Values[0] != expected {
 				t.Errorf("got %+v, want %+v", got.Values[0], expected)
 			}
 		}

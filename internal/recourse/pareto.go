@@ -31,7 +31,7 @@ func (p *program) paretoDual(ctx context.Context, q *query, y []float64, atHand 
 	if p.fold(q); p.crossed {
 		return &atHand, nil
 	}
-	solution, err := p.optimize(ctx, p.data.Cost, nil)
+	solution, err := p.optimize(ctx, p.data.Cost, start{})
 	if err != nil && !errors.Is(err, lp.ErrNumerical) {
 		return nil, err
 	}

@@ -22,7 +22,7 @@ type pricer struct {
 	bunches  *bunches    // nil unless bunching is on
 	runs     *runs       // nil unless neighbours share a feasible set
 	relaxed  *relaxed    // nil until a unified cut is needed
-	bases    []lp.Basis  // of each subproblem; nil unless they are stored
+	starts   *starts     // nil unless bases are stored
 
 	reads          []int32   // the first-stage columns in the family's rows
 	seen           []float64 // their values at the last query
@@ -80,7 +80,7 @@ func (p *pricer) prepare() {
 	}
 	count := p.family.End - p.family.Begin
 	if count > 1 && p.reserve(count*int64(24+p.family.Columns+len(p.program.kept))) {
-		p.bases = make([]lp.Basis, count)
+		p.starts = &starts{bases: make([]lp.Basis, count)}
 	}
 }
 
@@ -133,11 +133,11 @@ func (p *pricer) priceCurrent(ctx context.Context, q *query, t *tally) error {
 	return p.record(ctx, q, solution, t)
 }
 
-// solveWarm solves the current subproblem, from its own last basis if that is stored.
+// solveWarm solves the current subproblem from the more promising basis.
 func (p *pricer) solveWarm(ctx context.Context, q *query) (*lp.Solution, error) {
 	p.program.place(q)
-	if p.bases == nil || q.Ray {
-		return p.program.solve(ctx, q, p.cursor.Cost, nil)
+	if p.starts == nil || q.Ray {
+		return p.program.solve(ctx, q, p.cursor.Cost, start{})
 	}
-	return p.program.solve(ctx, q, p.cursor.Cost, &p.bases[p.cursor.Index()-p.family.Begin])
+	return p.program.solve(ctx, q, p.cursor.Cost, p.starts.choose(q, p.cursor.Index()-p.family.Begin))
 }

@@ -170,15 +170,14 @@ func (p *program) place(q *query) {
 // mostWidenings bounds how often a subproblem that is only just infeasible is given more room.
 const mostWidenings = 8
 
-// solve minimises cost over what was placed. It starts from basis, and updates it, unless that is nil. When the
-// status is Infeasible, conflicts has at least one proof.
-func (p *program) solve(ctx context.Context, q *query, cost []float64, basis *lp.Basis) (*lp.Solution, error) {
+// solve minimises cost over what was placed. When the status is Infeasible, conflicts has at least one proof.
+func (p *program) solve(ctx context.Context, q *query, cost []float64, from start) (*lp.Solution, error) {
 	for attempt := 0; ; attempt++ {
 		p.conflicts = p.conflicts[:0]
 		if p.fold(q); len(p.conflicts) > 0 {
 			return &lp.Solution{Status: lp.Infeasible}, nil
 		}
-		solution, err := p.optimize(ctx, cost, basis)
+		solution, err := p.optimize(ctx, cost, from)
 		if err != nil || solution.Status != lp.Infeasible {
 			return solution, err
 		}
@@ -195,7 +194,7 @@ func (p *program) solve(ctx context.Context, q *query, cost []float64, basis *lp
 // LP still give a valid cut for the true one.
 func (p *program) widen(proof *dual) {
 	for k, i := range proof.rows {
-		size := max(1, p.txSize[i]+math.Abs(p.sides(int(i)).side(proof.multipliers[k])))
+		size := max(1, p.txSize[i]+math.Abs(p.rows[i].side(proof.multipliers[k])))
 		if proof.multipliers[k] > 0 {
 			p.rows[i].lower -= 2 * tolerance.RecourseFeasibility * size
 		} else {
@@ -204,7 +203,7 @@ func (p *program) widen(proof *dual) {
 	}
 }
 
-func (p *program) optimize(ctx context.Context, cost []float64, basis *lp.Basis) (*lp.Solution, error) {
+func (p *program) optimize(ctx context.Context, cost []float64, from start) (*lp.Solution, error) {
 	if !p.native() {
 		return p.oneRow.solve(p, cost), nil
 	}
@@ -215,21 +214,22 @@ func (p *program) optimize(ctx context.Context, cost []float64, basis *lp.Basis)
 	}
 	regionChanged, costChanged := p.sendRegion(), p.sendCost(cost)
 	options := lp.Options{Primal: costChanged && !regionChanged}
-	if basis != nil && len(*basis) > 0 && basis != p.lastUser {
-		p.solver.SetBasis(*basis)
+	if from.load && from.basis != p.lastUser {
+		p.solver.SetBasis(*from.basis)
 		options.Primal = false
 	}
-	p.lastUser = basis
+	p.lastUser = from.basis
 	solution, err := p.solver.Solve(ctx, options)
 	if err != nil {
 		return nil, err
 	}
 	p.stats.Solves++
 	p.stats.Pivots += int64(solution.Pivots)
+	from.note(solution.Pivots)
 	switch solution.Status {
 	case lp.Optimal:
-		if basis != nil {
-			*basis = p.solver.Basis(*basis)
+		if from.basis != nil {
+			*from.basis = p.solver.Basis(*from.basis)
 		}
 	case lp.Infeasible, lp.Unbounded:
 	default:

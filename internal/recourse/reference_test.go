@@ -15,6 +15,7 @@ import (
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
+// must ends the test run at an error in setting a test up.
 func must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)

@@ -105,7 +105,7 @@ func (r *runs) serve(ctx context.Context, q *query, t *tally) (bool, error) {
 func (r *runs) solveRun(ctx context.Context, q *query, run *run) error {
 	r.current, r.solvedFor, r.usable = run, q.serial, false
 	r.place(q)
-	solution, err := r.solve(ctx, q, run.cost, &run.basis)
+	solution, err := r.solve(ctx, q, run.cost, start{basis: &run.basis, load: len(run.basis) > 0})
 	if errors.Is(err, lp.ErrNumerical) {
 		r.balance--
 		return nil

@@ -52,6 +52,7 @@ func (v *vertex) retire() { v.kernel, v.checks, v.open, v.alive = kernel{}, nil,
 // newVertex returns the vertex of the solver's basis, or nil if that cannot be trusted away from this subproblem.
 func (b *bunches) newVertex(q *query, solution *lp.Solution) *vertex {
 	v := &vertex{gradient: make([]float64, len(b.shifted))}
+	v.pivots = make([]pivot, 0, min(b.family.Rows(), b.family.Columns))
 	if !b.factorize(&v.kernel, solution) {
 		return nil
 	}
@@ -71,37 +72,41 @@ func (b *bunches) newVertex(q *query, solution *lp.Solution) *vertex {
 // listChecks finds the effect of each shift on the basic columns and the slack rows. It reports whether the effects on
 // the cost are those that the duals promise.
 func (b *bunches) listChecks(v *vertex) bool {
-	n := b.family.Columns
-	tight := make([]bool, b.family.Rows())
+	n, shifts := b.family.Columns, len(b.shifted)
+	clear(b.tight)
+	v.checks = make([]check, 0, len(b.tight))
 	for _, p := range v.pivots {
-		tight[p.row] = true
+		b.tight[p.row] = true
 		v.checks = append(v.checks, check{index: p.column})
 	}
-	for i := range tight {
-		if !tight[i] {
+	for i, tight := range b.tight {
+		if !tight {
 			v.checks = append(v.checks, check{index: int32(n + i)})
 		}
 	}
-	rates := make([]float64, len(v.checks)*len(b.shifted))
+	count := 0
 	for k, row := range b.shifted {
-		clear(b.y)
-		v.solve(b.program, b.y, func(p pivot) float64 { return indicator(p.row == row) })
+		if clear(b.y); b.tight[row] {
+			v.solve(b.program, b.y, func(p pivot) float64 { return indicator(p.row == row) })
+		}
 		if cost, size := b.costOf(b.y); math.Abs(cost-v.gradient[k]) > tolerance.BasisReuse*(1+size) {
 			return false
 		}
 		for c := range v.checks {
 			index := int(v.checks[c].index)
-			rates[c*len(b.shifted)+k] = b.valueOf(index) - indicator(index-n == int(row))
+			rate := -indicator(index-n == int(row))
+			if b.tight[row] {
+				rate = b.valueOf(index)
+			}
+			if b.rates[c*shifts+k] = rate; rate != 0 {
+				count++
+			}
 		}
-	}
-	count := 0
-	for _, rate := range rates {
-		count += int(indicator(rate != 0))
 	}
 	effects := make([]effect, 0, count)
 	for c := range v.checks {
 		first := len(effects)
-		for k, rate := range rates[c*len(b.shifted) : (c+1)*len(b.shifted)] {
+		for k, rate := range b.rates[c*shifts : (c+1)*shifts] {
 			if rate != 0 {
 				effects = append(effects, effect{k, rate})
 			}

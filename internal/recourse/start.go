@@ -1,0 +1,54 @@
+package recourse
+
+import "github.com/sunder-opt/sunder/internal/lp"
+
+const (
+	refactorPivots = 3    // what loading a stored basis costs, in pivots
+	retryEvery     = 32   // solves between two trials of the start that has been losing
+	recency        = 0.25 // the weight of the latest solve in a running mean
+)
+
+// starts chooses where each solve of a family begins: from the subproblem's own last basis, or from its neighbour's,
+// which the solver still has factorized. The first is better when x moves little and subproblems differ much, which
+// changes from problem to problem and in the course of a solve, so both are measured, in pivots.
+type starts struct {
+	bases          []lp.Basis // of each subproblem
+	own, neighbour float64    // running means of the cost of each start
+	solves         int
+	serial         int64 // of the last solve's query
+}
+
+// start is where one solve begins, and where its optimal basis goes.
+type start struct {
+	basis *lp.Basis // nil to keep none
+	load  bool      // begin from basis, and not from the solver's own
+	mean  *float64  // takes the solve's cost; may be nil
+}
+
+func (s *starts) choose(q *query, subproblem int64) start {
+	basis, first := &s.bases[subproblem], s.serial != q.serial
+	s.serial = q.serial
+	s.solves++
+	switch {
+	case first && len(*basis) == 0:
+		return start{basis: basis}
+	case first, len(*basis) > 0 && (s.own < s.neighbour) != (s.solves%retryEvery == 0):
+		return start{basis, true, &s.own}
+	default:
+		return start{basis, false, &s.neighbour}
+	}
+}
+
+// note records what a solve from this start cost.
+func (s start) note(pivots int) {
+	if s.mean == nil {
+		return
+	}
+	if s.load {
+		pivots += refactorPivots
+	}
+	if *s.mean == 0 {
+		*s.mean = float64(pivots)
+	}
+	*s.mean += recency * (float64(pivots) - *s.mean)
+}
