@@ -216,3 +216,13 @@ func requireBound(t testing.TB, p *lp.Problem, cost []float64, s *lp.Solution) {
 		t.Fatalf("bound is %v, but the multipliers give %v", s.Bound, bound)
 	}
 }
+
+// clp returns the default back end.
+func clp(t testing.TB) lp.Backend {
+	t.Helper()
+	b, err := backend.Open("")
+	if err != nil {
+		t.Fatal(err)
+	}
+	return b
+}

@@ -36,6 +36,12 @@ func (b backend) optimizeMIP(ctx context.Context, p *lp.Problem, options lp.Opti
 		return b.solveOnce(ctx, p, nil, options.Constant)
 	}
 	s.offer(options.Start)
+	// Given an unbounded relaxation, Cbc may call a point on its artificial bounds optimal.
+	if s.check.mayBeUnbounded() {
+		if settled, err := s.classify(ctx, lp.Failed); settled || err != nil {
+			return s.best, err
+		}
+	}
 	for _, careful := range []bool{false, true} {
 		s.options.Start, s.options.Careful = s.best.X, careful
 		if settled, err := s.attempt(ctx); settled || err != nil {
@@ -134,10 +140,12 @@ func (s *search) repair(ctx context.Context, x []float64) error {
 	return err
 }
 
-// classify settles, if it can, a MIP for which the native solver has no believable optimum. With rational data, a MIP
+// classify settles a MIP that has no optimum, if its relaxation shows that. With rational data, a MIP
 // whose relaxation is unbounded is itself unbounded as soon as it is feasible.
 func (s *search) classify(ctx context.Context, claimed lp.Status) (bool, error) {
-	relaxation, err := s.solveOnce(ctx, s.problem, nil, 0)
+	relaxed := *s.problem
+	relaxed.Integer = nil
+	relaxation, err := s.optimizeLP(ctx, &relaxed, lp.OptimizeOptions{})
 	if err != nil {
 		return false, err
 	}

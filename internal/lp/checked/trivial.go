@@ -90,3 +90,13 @@ func (v *verifier) solveSeparable() bool {
 	s.Objective, s.Bound = math.Inf(-1), math.Inf(-1)
 	return ok
 }
+
+// mayBeUnbounded reports whether some column lowers the cost without a bound of its own to stop it.
+func (v *verifier) mayBeUnbounded() bool {
+	for j, cost := range v.Cost {
+		if cost != 0 && math.IsInf(v.side(j, cost), 0) {
+			return true
+		}
+	}
+	return false
+}

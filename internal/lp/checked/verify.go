@@ -153,7 +153,9 @@ func (v *verifier) bounded(share float64) (noise float64, ok bool) {
 	}
 	floor := share * (unit/10 + largest*tolerance.Cancellation/tolerance.Certificate)
 	columns, _, ok := v.priceColumns(share, floor, far)
-	return share * (unit/100 + tolerance.Certificate*(rows+columns)), ok
+	// Huge duals that cancel each other must not buy themselves a wide allowance.
+	rounding := min(tolerance.Certificate*(rows+columns), 100+math.Abs(v.solution.Bound)/10)
+	return share * (unit/100 + rounding), ok
 }
 
 // optimal reports whether X and Duals are feasible and of equal cost.

@@ -1,6 +1,7 @@
 // Cbc's stand-alone driver keeps its parser and its model in globals and installs a handler for SIGINT, so the search
 // is assembled here from the library's parts, with the driver's settings. These parts share nothing between threads
-// but a random seed. The zero-half generator, which is written on globals, is left out.
+// but a random seed. The zero-half generator, which is written on globals, is left out. So are probing, which cuts
+// off the optimum of about one small random MIP in four thousand, and the preprocessor, which is built on it.
 #include "shim.h"
 
 #include <CbcModel.hpp>
@@ -16,7 +17,6 @@
 #include <CglGomory.hpp>
 #include <CglKnapsackCover.hpp>
 #include <CglMixedIntegerRounding2.hpp>
-#include <CglProbing.hpp>
 #include <CglTwomir.hpp>
 #include <OsiClpSolverInterface.hpp>
 #include <chrono>
@@ -26,7 +26,6 @@
 
 namespace sunder {
 namespace {
-bool on(const char *c) { const char *o = getenv("OFF"); return !o || !strstr(o, c); }
 
 // Record is what is known of a search. An interrupted LP looks infeasible to Cbc, so nothing that it says of its bound
 // is believed once the flag is raised; and the record outlives a search that ends in a failed assertion.
@@ -103,40 +102,28 @@ private:
 void addCuts(CbcModel &model) {
   constexpr int whileUseful = -98, atRoot = -99;
   int columns = model.getNumCols();
-  CglProbing probing;
-  probing.setUsingObjective(0); // with the objective as a row, it cuts off optima
-  probing.setMaxPass(1);
-  probing.setMaxPassRoot(1);
-  probing.setMaxProbe(123);
-  probing.setMaxProbeRoot(123);
-  probing.setMaxLook(10);
-  probing.setMaxLookRoot(20);
-  probing.setMaxElements(200);
-  probing.setMaxElementsRoot(300);
-  probing.setRowCuts(on("rowc") ? 3 : 0);
-  if (on("probing")) model.addCutGenerator(&probing, -1, "probing");
   CglGomory gomory;
   gomory.setLimitAtRoot(columns > 5000 ? 2000 : 1000);
   gomory.setLimit(50);
   gomory.setAwayAtRoot(0.005);
-  if (on("gomory")) model.addCutGenerator(&gomory, whileUseful, "gomory");
+  model.addCutGenerator(&gomory, whileUseful, "gomory");
   CglKnapsackCover covers;
-  if (on("cover")) model.addCutGenerator(&covers, whileUseful, "cover");
+  model.addCutGenerator(&covers, whileUseful, "cover");
   CglClique cliques;
   cliques.setStarCliqueReport(false);
   cliques.setRowCliqueReport(false);
   cliques.setMinViolation(0.1);
-  if (on("clique")) model.addCutGenerator(&cliques, whileUseful, "clique");
+  model.addCutGenerator(&cliques, whileUseful, "clique");
   CglMixedIntegerRounding2 rounding(1, true, 1);
   rounding.setDoPreproc(1);
-  if (on("round")) model.addCutGenerator(&rounding, whileUseful, "rounding");
+  model.addCutGenerator(&rounding, whileUseful, "rounding");
   CglFlowCover flows;
-  if (on("flow")) model.addCutGenerator(&flows, whileUseful, "flow");
+  model.addCutGenerator(&flows, whileUseful, "flow");
   CglTwomir twoStep;
   twoStep.setMaxElements(250);
   twoStep.setAwayAtRoot(0.005);
   twoStep.setAway(0.01);
-  if (on("two")) model.addCutGenerator(&twoStep, atRoot, "two-step rounding");
+  model.addCutGenerator(&twoStep, atRoot, "two-step rounding");
   model.setMinimumDrop(std::min(5e-2, 1e-5 * std::fabs(model.solver()->getObjValue()) + 1e-5));
   model.setMaximumCutPassesAtRoot(columns < 5000 ? 100 : 50);
   model.setMaximumCutPasses(4);
@@ -146,7 +133,7 @@ void addHeuristics(CbcModel &model) {
   CbcHeuristicFPump pump(model);
   pump.setMaximumPasses(30);
   pump.setWhen(13);
-  if (on("pump")) model.addHeuristic(&pump);
+  model.addHeuristic(&pump);
   CbcRounding rounding(model);
   model.addHeuristic(&rounding);
   CbcHeuristicGreedyCover cover(model);
@@ -154,11 +141,11 @@ void addHeuristics(CbcModel &model) {
   CbcHeuristicGreedyEquality equality(model);
   model.addHeuristic(&equality);
   CbcHeuristicDiveCoefficient dive(model);
-  if (on("dive")) model.addHeuristic(&dive);
+  model.addHeuristic(&dive);
   CbcHeuristicRINS neighbourhood(model);
   neighbourhood.setFractionSmall(0.5);
   neighbourhood.setDecayFactor(5);
-  if (on("rins")) model.addHeuristic(&neighbourhood);
+  model.addHeuristic(&neighbourhood);
 }
 
 // integerTolerance shrinks with the integer columns' largest coefficient. Cbc discards a node whose solution is whole
@@ -192,10 +179,8 @@ void configure(CbcModel &model, const View &lp, const sunder_limits &limits) {
     solver.setDblParam(OsiPrimalTolerance, 1e-9);
     return;
   }
-  if (on("reuse")) {
   solver.setupForRepeatedUse(model.getNumRows() < 300 && model.getNumCols() < 500 ? 2 : 0, 0);
   solver.setSpecialOptions(1057); // keep work arrays, and solve nodes on a reduced copy
-  }
   addCuts(model);
   addHeuristics(model);
 }
@@ -223,6 +208,8 @@ void search(Record &record, const uint8_t *integer, const double *start) {
   solver.setWarmStart(nullptr); // adopts the basis just found
   for (int j = 0; j < lp.columns; j++)
     if (integer[j]) solver.setInteger(j);
+  // An assertion in the reduction of a node's LP fails on two columns and two rows.
+  while (solver.getNumCols() < 3) solver.addCol(0, nullptr, nullptr, 0, 0, 0);
   solver.resolve();
 
   CbcModel model(solver);
@@ -230,7 +217,9 @@ void search(Record &record, const uint8_t *integer, const double *start) {
   if (start) {
     double cost = 0;
     for (int j = 0; j < lp.columns; j++) cost += lp.cost[j] * start[j];
-    model.setBestSolution(start, lp.columns, cost * record.scale);
+    std::vector<double> padded(start, start + lp.columns);
+    padded.resize(model.getNumCols());
+    model.setBestSolution(padded.data(), model.getNumCols(), cost * record.scale);
     model.setCutoff(cost * record.scale - model.getCutoffIncrement());
     record.takeSolution(model);
     model.setAllowableGap(record.allowedGap());
@@ -243,7 +232,10 @@ void search(Record &record, const uint8_t *integer, const double *start) {
   if (!raised(record.stop)) record.incumbent = INFINITY;
   record.takeSolution(model);
   record.end.nodes = model.getNodeCount();
-  record.takeBound(model.getBestPossibleObjValue());
+  // A search that the cutoff ends at its root leaves the bound behind.
+  constexpr int stoppedOnGap = 2;
+  bool exhausted = model.status() == 0 && model.secondaryStatus() != stoppedOnGap;
+  record.takeBound(exhausted ? model.getObjValue() : model.getBestPossibleObjValue());
   if (model.status() == 0) record.end.status = record.end.found ? Optimal : Infeasible;
   if (model.isNodeLimitReached() && model.status() == 1) record.end.status = Limit;
 }

@@ -23,7 +23,6 @@ enum Special {
   AlwaysRay = 32,
   NoMatrixChecks = 128,
   NoFinalFactorization = 2048,
-  FewerOptimalityChecks = 4096,
   RayAfterPivots = 2097152,
 };
 
@@ -43,6 +42,7 @@ public:
   Simplex() {
     setLogLevel(0);
     scaling(0);
+    dontFactorizePivots_ = 50; // updates that NoFinalFactorization trusts, since the answer is checked anyway
     Stopper stopper(*this);
     passInEventHandler(&stopper);
   }
