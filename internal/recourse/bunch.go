@@ -225,11 +225,12 @@ func (b *bunches) learn(q *query, solution *lp.Solution) {
 	if v == nil {
 		return
 	}
-	if len(b.vertices) < b.capacity && b.reserve(v.bytes()) {
+	switch {
+	case len(b.vertices) < b.capacity && b.reserve(v.bytes()):
 		b.vertices = append(b.vertices, nil)
-	} else if len(b.vertices) > 0 {
+	case len(b.vertices) > 0:
 		b.vertices[len(b.vertices)-1].retire()
-	} else {
+	default:
 		return
 	}
 	copy(b.vertices[1:], b.vertices)

@@ -32,11 +32,11 @@ func (p *program) paretoDual(ctx context.Context, q *query, y []float64, atHand 
 		return &atHand, nil
 	}
 	solution, err := p.optimize(ctx, p.data.Cost, start{})
-	if err != nil && !errors.Is(err, lp.ErrNumerical) {
-		return nil, err
-	}
-	if err != nil || solution.Status != lp.Optimal {
+	if errors.Is(err, lp.ErrNumerical) || err == nil && solution.Status != lp.Optimal {
 		return &atHand, nil
+	}
+	if err != nil {
+		return nil, err
 	}
 	if d := p.readDual(q, solution); d.value >= atHand.value-tolerance.Cancellation*(d.size+atHand.size) {
 		return d, nil
