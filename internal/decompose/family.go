@@ -140,6 +140,21 @@ func (f *Family) Source(index int64) string {
 	return "the scenario with " + strings.Join(labels, ", ")
 }
 
+// continuesRun reports whether a subproblem of a plain list differs from the one before it only in its costs.
+func (f *Family) continuesRun(index int64) bool {
+	if len(f.Factors) != 1 || index == 0 {
+		return false
+	}
+	region := func(outcome int64) ([]int32, []float64) {
+		slots, values := f.Factors[0].Outcome(int(outcome))
+		end, _ := slices.BinarySearch(slots, int32(f.Layout().Cost))
+		return slots[:end], values[:end]
+	}
+	slots, values := region(index)
+	slotsBefore, valuesBefore := region(index - 1)
+	return slices.Equal(slots, slotsBefore) && slices.Equal(values, valuesBefore)
+}
+
 // count returns the number of subproblems held.
 func (f *Family) count() int64 { return f.End - f.Begin }
 

@@ -170,17 +170,32 @@ func (p *Plan) Source(block int) string {
 func (p *Plan) Shards(n int) []*Shard {
 	blocks := len(p.Weights)
 	n = min(max(n, 1), blocks)
-	shards := make([]*Shard, n)
-	first := 0
-	for k := range shards {
-		done := p.workBefore(first)
-		goal := done + (p.workBefore(blocks)-done)/float64(n-k)
+	var shards []*Shard
+	for first := 0; first < blocks; {
+		left, done, total := n-len(shards), p.workBefore(first), p.workBefore(blocks)
+		share := total / float64(n)
+		goal := done + max(share, (total-done)/float64(left))
 		end := sort.Search(blocks, func(b int) bool { return (p.workBefore(b)+p.workBefore(b+1))/2 > goal })
-		end = min(max(end, first+1), blocks-(n-k-1))
-		shards[k] = p.shard(first, end)
+		end = p.finishRun(max(min(end, blocks-left+1), first+1), share/2)
+		shards = append(shards, p.shard(first, end))
 		first = end
 	}
 	return shards
+}
+
+// finishRun moves a shard's end past the subproblems that share a feasible set with its last, if that adds no more
+// than the given work: one solve may serve them all, but only within a shard.
+func (p *Plan) finishRun(end int, work float64) int {
+	for block := end; p.workBefore(block)-p.workBefore(end) <= work; block++ {
+		if block == len(p.Weights) {
+			return block
+		}
+		k := p.familyOf(int64(p.starts[block]))
+		if !p.families[k].continuesRun(int64(p.starts[block]) - p.offsets[k]) {
+			return block
+		}
+	}
+	return end
 }
 
 func (p *Plan) workBefore(block int) float64 {

@@ -133,6 +133,21 @@ func TestShardsHoldEverySubproblemOnceAndOnlyTheirOwnOutcomes(t *testing.T) {
 	}
 }
 
+func TestShardsKeepTogetherScenariosThatDifferOnlyInCosts(t *testing.T) {
+	p := shortages([]float64{1}, 12, false)
+	for k := range p.Factors[0].Outcomes {
+		p.Factors[0].Outcomes[k].Changes = []model.Change{
+			{Target: model.Target{Field: model.RHS}, Value: float64(k % 3)},
+			{Target: model.Target{Field: model.Cost, Column: 1}, Value: float64(k)},
+		}
+	}
+	for _, shard := range split(t, p, 0).Shards(4) {
+		if shard.Blocks != 4 {
+			t.Errorf("the shard from block %d has %d blocks, want 4", shard.First, shard.Blocks)
+		}
+	}
+}
+
 func TestADamagedShardIsRejected(t *testing.T) {
 	data, err := msgpack.Marshal(split(t, shortages([]float64{1, 2}, 3, true), 4).Shards(2)[1])
 	if err != nil {
