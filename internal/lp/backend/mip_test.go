@@ -51,7 +51,7 @@ func enumerate(p *lp.Problem, solver lp.Solver, column int, visit func()) {
 	}
 }
 
-// bruteForce returns p's optimum, which is +Inf if it is infeasible and −Inf if it is unbounded, and its worst solution.
+// bruteForce returns p's optimum, +Inf if it is infeasible and −Inf if it is unbounded, and its worst solution.
 func bruteForce(t *testing.T, p *lp.Problem) (optimum float64, worst []float64) {
 	solver := open(t, clp(t), p)
 	defer solver.Close()

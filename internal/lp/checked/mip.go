@@ -95,9 +95,7 @@ func (s *search) attempt(ctx context.Context) (bool, error) {
 	case claim.Status == lp.Limit && !refuted:
 		s.best.Bound = min(claim.Bound, objective)
 		return true, nil
-	case ctx.Err() != nil:
-		return true, nil
-	default:
+	default: // once ctx has ended, this leaves best as it is
 		return s.classify(ctx, claim.Status)
 	}
 }

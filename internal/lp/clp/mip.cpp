@@ -214,7 +214,8 @@ void search(Record &record, const uint8_t *integer, const double *start) {
 
   CbcModel model(solver);
   configure(model, lp, record.limits);
-  if (start) {
+  // Given a start, Cbc sometimes returns it under the cost of a better solution.
+  if (start && !record.limits.careful) {
     double cost = 0;
     for (int j = 0; j < lp.columns; j++) cost += lp.cost[j] * start[j];
     std::vector<double> padded(start, start + lp.columns);

@@ -150,12 +150,14 @@ func (s *solver) Probe(ctx context.Context, columns []int, pivots int) (down, up
 		err = s.run(ctx, lp.Options{Pivots: max(pivots, 1)}, &end)
 		s.SetColumnBounds(column, oldLower, oldUpper)
 		s.SetBasis(basis)
-		if end.Status == lp.Infeasible {
+		switch end.Status {
+		case lp.Infeasible:
 			return math.Inf(1)
-		} else if end.Status == lp.Optimal || end.Status == lp.Limit {
+		case lp.Optimal, lp.Limit:
 			return end.Objective
+		default:
+			return s.solution.Objective
 		}
-		return s.solution.Objective
 	}
 	for k := 0; k < len(columns) && err == nil; k++ {
 		x := s.solution.X[columns[k]]
