@@ -148,7 +148,7 @@ func (p *pricer) recordConflicts(ctx context.Context, q *query, t *tally) error 
 
 // forbid adds the function in scratch to t as a subproblem's feasibility cut, scaled to a largest slope of 1.
 func (p *pricer) forbid(q *query, index int64, t *tally) error {
-	cut := oracle.Cut{Feasibility: true}
+	cut := oracle.Cut{Feasibility: true, Source: p.family.Source(index)}
 	p.scratch.write(&cut, 1)
 	largest := 0.0
 	for _, slope := range cut.Slope {
@@ -169,7 +169,7 @@ func (p *pricer) forbid(q *query, index int64, t *tally) error {
 		return fmt.Errorf("it is infeasible, but its feasibility cut is not violated: %w", lp.ErrNumerical)
 	}
 	if len(t.infeasible) == 0 {
-		t.source = p.family.Source(index)
+		t.source = cut.Source
 	}
 	t.infeasible = append(t.infeasible, violated{cut, violation})
 	return nil

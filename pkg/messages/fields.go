@@ -72,7 +72,7 @@ func (m *Reply) size() int {
 		for _, answer := range result.Answers {
 			size += 16 + 8*len(answer.Values)
 			for i := range answer.Cuts {
-				size += 28 + 12*len(answer.Cuts[i].Index)
+				size += 30 + 12*len(answer.Cuts[i].Index) + len(answer.Cuts[i].Source)
 			}
 		}
 	}
@@ -138,12 +138,13 @@ func (c *codec) answer(a *oracle.Answer) {
 }
 
 func (c *codec) cut(cut *oracle.Cut) {
-	c.record(5)
+	c.record(6)
 	c.int(&cut.Block)
 	c.bool(&cut.Feasibility)
 	c.float(&cut.Constant)
 	indices(c, &cut.Index)
 	c.floats(&cut.Slope)
+	c.string(&cut.Source)
 	c.require(len(cut.Index) == len(cut.Slope), "a cut with more or fewer slopes than indices")
 }
 

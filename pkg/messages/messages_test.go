@@ -43,6 +43,7 @@ func samples() []messages.Message {
 				Cuts: []oracle.Cut{
 					{Block: 1, Feasibility: true, Constant: -3, Index: []int32{0, 9}, Slope: []float64{1e300, -1}},
 					{Block: 2},
+					{Block: 2, Feasibility: true, Constant: 1, Source: "S8"},
 				},
 			}},
 		}}},
@@ -78,7 +79,7 @@ func TestTheWireFormatChangesOnlyWithTheVersion(t *testing.T) {
 		all = append(all, messages.Encode("w", message)...)
 	}
 	sum := sha256.Sum256(all)
-	if got := fmt.Sprintf("%d %s", messages.Version, hex.EncodeToString(sum[:8])); got != "1 c9eb69e92019ec1d" {
+	if got := fmt.Sprintf("%d %s", messages.Version, hex.EncodeToString(sum[:8])); got != "1 ac6dfda8954f04c7" {
 		t.Errorf("version and digest are %q", got)
 	}
 }

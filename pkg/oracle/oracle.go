@@ -53,6 +53,8 @@ type Cut struct {
 	Constant    float64
 	Index       []int32 // ascending
 	Slope       []float64
+	// Source names the scenario that a feasibility cut comes from, for messages to the user. It may be empty.
+	Source string
 }
 
 // At returns the cut's right-hand side at x.
