@@ -17,9 +17,11 @@ const (
 	linearGroups  = 200
 	integerGroups = 2000
 	// leastShards is fixed, so that on small machines the search does not depend on the number of threads.
-	leastShards = 16
+	leastShards = 4
+	// leastClusterShards leaves work for the workers that join a service's job after its start.
+	leastClusterShards = 32
 	// shardsPerThread lets threads even out shards of unequal cost.
-	shardsPerThread = 4
+	shardsPerThread = 2
 )
 
 // groups is the most cost variables that the master may have, or 0 for no limit.
@@ -54,6 +56,13 @@ func (j *job) threads() int {
 }
 
 func (j *job) shards() int {
+	if j.cluster != nil {
+		threads := 0
+		for _, member := range j.cluster.Members() {
+			threads += member.Threads
+		}
+		return max(leastClusterShards, shardsPerThread*threads)
+	}
 	return max(leastShards, shardsPerThread*j.threads()*max(1, j.options.Workers))
 }
 
@@ -85,7 +94,7 @@ func (j *job) fanOut(ctx context.Context, p *master.Problem) (release func(), er
 	}
 	shards := j.plan.Shards(count)
 	settings := recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)}
-	if j.options.Workers == 0 {
+	if j.cluster == nil && j.options.Workers == 0 {
 		pool, err := fanout.Threads(shards, settings, j.threads())
 		if err != nil {
 			return nil, err
@@ -93,21 +102,33 @@ func (j *job) fanOut(ctx context.Context, p *master.Problem) (release func(), er
 		p.Oracle = pool
 		return pool.Close, nil
 	}
-	local, err := cluster.StartLocal(ctx, cluster.LocalOptions{
-		Workers: j.options.Workers, Threads: j.threads(), Program: j.options.WorkerPath,
-	})
+	workers, stop, err := j.startWorkers(ctx)
 	if err != nil {
 		return nil, err
 	}
-	remote, err := local.Open(ctx, shards, settings)
+	remote, err := workers.Open(ctx, shards, settings)
 	if err != nil {
-		local.Close()
+		stop()
 		return nil, err
 	}
 	p.Oracle = remote
 	return func() {
 		j.workers, j.warnings = remote.Workers(), append(j.warnings, remote.Warnings()...)
 		remote.Close()
-		local.Close()
+		stop()
 	}, nil
+}
+
+// startWorkers returns the service's cluster, or else starts one on this machine.
+func (j *job) startWorkers(ctx context.Context) (workers *cluster.Cluster, stop func(), err error) {
+	if j.cluster != nil {
+		return j.cluster, func() {}, nil
+	}
+	local, err := cluster.StartLocal(ctx, cluster.LocalOptions{
+		Workers: j.options.Workers, Threads: j.threads(), Program: j.options.WorkerPath,
+	})
+	if err != nil {
+		return nil, nil, err
+	}
+	return local.Cluster, local.Close, nil
 }

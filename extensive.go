@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sunder-opt/sunder/internal/cluster"
 	"github.com/sunder-opt/sunder/internal/extensive"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/master"
@@ -89,7 +90,7 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) flo
 	ctx, cancel := linger(ctx)
 	defer cancel()
 	helper := *j
-	helper.options.Workers, helper.options.Oracle = 0, OracleAuto
+	helper.cluster, helper.options.Workers, helper.options.Oracle = nil, 0, OracleAuto
 	price, err := helper.priceSecondStage(ctx, x)
 	if err != nil || math.IsInf(price.cost, 0) {
 		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
@@ -111,7 +112,7 @@ func (j *job) diagnose(ctx context.Context, status Status) string {
 	ctx, cancel := context.WithTimeout(ctx, afterthought+time.Since(j.started))
 	defer cancel()
 	_, integerRecourse := j.integerRecourse()
-	result, err := Solve(ctx, j.problem, Options{
+	result, err := Solve(cluster.NewContext(ctx, nil), j.problem, Options{
 		Method: MethodTree, Relax: integerRecourse, Solver: j.options.Solver, Threads: j.options.Threads, NodeLimit: 1000,
 	})
 	if err == nil && result.Status == status {

@@ -58,7 +58,7 @@ type Randomness struct {
 
 // Inspect describes p as Solve would see it under the options. A problem that Solve would refuse is described too.
 func Inspect(ctx context.Context, p *model.Problem, options Options) (*Report, error) {
-	j, err := newJob(p, options)
+	j, err := newJob(ctx, p, options)
 	if err != nil {
 		return nil, err
 	}

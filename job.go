@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sunder-opt/sunder/internal/cluster"
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/backend"
@@ -20,6 +21,8 @@ type job struct {
 	problem *model.Problem
 	options Options
 	backend lp.Backend
+	// cluster is the service's workers, or nil.
+	cluster *cluster.Cluster
 	started time.Time
 	first   *decompose.FirstStage
 	// plan is nil under MethodExtensive and with the caller's own recourse.
@@ -31,8 +34,9 @@ type job struct {
 	warnings []string
 }
 
-func newJob(p *model.Problem, options Options) (*job, error) {
+func newJob(ctx context.Context, p *model.Problem, options Options) (*job, error) {
 	j := &job{problem: p, options: options, started: time.Now(), method: cmp.Or(options.Method, MethodAuto)}
+	j.cluster = cluster.FromContext(ctx)
 	if p == nil {
 		return nil, refuse("there is no problem to solve: it is nil")
 	}

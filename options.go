@@ -43,6 +43,8 @@ type Options struct {
 	// DebugSolution is a known optimal first stage, by name. The solve fails at the first cut, fixing or pruning that
 	// wrongly excludes it.
 	DebugSolution map[string]float64
+	// Checkpoints saves the search as it goes, or resumes one.
+	Checkpoints Checkpoints
 	// Progress, if not nil, is called from the solve, never concurrently, whenever its state has moved.
 	Progress func(Progress)
 }
@@ -106,4 +108,18 @@ type Recourse struct {
 	Oracle oracle.Oracle
 	// Weights has each block's weight in the objective, such as its probability. None is negative.
 	Weights []float64
+}
+
+// Checkpoints lets a solve outlive its process. A checkpoint is opaque bytes that carry a version, a checksum and the
+// identity of their problem. MethodExtensive has none.
+type Checkpoints struct {
+	// Save, if not nil, is given a checkpoint every Interval, whenever Now delivers, and when a limit or an interrupt
+	// ends the solve. It is called from the solve, never concurrently, and may keep the bytes. Its failure is a warning.
+	Save func(checkpoint []byte) error
+	// Interval is the time between checkpoints. Zero is one minute.
+	Interval time.Duration
+	Now      <-chan struct{}
+	// Resume lists earlier checkpoints, the newest first. The solve goes on from the first that is sound, with a warning
+	// for each damaged one before it. One of another problem is refused.
+	Resume [][]byte
 }

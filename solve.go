@@ -12,7 +12,7 @@ import (
 // Solve proves an optimum of p, which it does not change. A limit, an interrupt and numerical trouble end it with the
 // best result so far and no error.
 func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, error) {
-	j, err := newJob(p, options)
+	j, err := newJob(ctx, p, options)
 	if err != nil {
 		return nil, err
 	}

@@ -8,6 +8,9 @@ type Problem struct {
 	Rows               []Row
 	// Integer marks the columns that a MIP solve keeps whole. It may be nil, and an LP solve ignores it.
 	Integer []bool
+	// Epigraphs says that the last so many columns are a Benders master's cost variables. It changes no answer, only
+	// the way to it.
+	Epigraphs int
 }
 
 // Row is Lower ≤ Σ Value[k]·x[Index[k]] ≤ Upper, with no index twice. A solver may keep a row's slices, and never

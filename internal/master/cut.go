@@ -29,6 +29,8 @@ type cut struct {
 	lp.Row
 	family family
 	block  int // -1 for tableau and disjunctive cuts
+	// source names the scenario behind a feasibility cut.
+	source string
 	hash   uint64
 	// position is the cut's place among the LP's cuts, or -1.
 	position int
@@ -106,7 +108,7 @@ func (s *solver) fromOracle(from *oracle.Cut) *cut {
 	}
 	s.dropNegligible(c)
 	if from.Feasibility {
-		c.family = feasibility
+		c.family, c.source = feasibility, s.describe(from.Block, from.Source)
 		c.normalize()
 		return c
 	}

@@ -11,33 +11,30 @@ import (
 )
 
 const (
-	// suspectsTried bounds the blocks that are tested for being infeasible on their own.
+	// suspectsTried bounds the scenarios that are tested for being infeasible on their own.
 	suspectsTried = 50
-	// suspectsNamed bounds the blocks that a message lists.
+	// suspectsNamed bounds the scenarios that a message lists.
 	suspectsNamed = 5
 )
 
 // explainInfeasibility says whose constraints admit no first stage, as far as the feasibility cuts show it.
 func (s *solver) explainInfeasibility(ctx context.Context) string {
-	cutsOf := map[int][]lp.Row{}
+	cutsOf := map[string][]lp.Row{}
 	for _, c := range s.pool.shared {
 		if c.family == feasibility {
-			cutsOf[c.block] = append(cutsOf[c.block], c.Row)
+			cutsOf[c.source] = append(cutsOf[c.source], c.Row)
 		}
 	}
 	if len(cutsOf) == 0 || s.rulesOut(ctx, nil) {
 		return "the first stage's own constraints have no solution"
 	}
 	suspects := slices.Sorted(maps.Keys(cutsOf))
-	for _, block := range suspects[:min(len(suspects), suspectsTried)] {
-		if s.rulesOut(ctx, cutsOf[block]) {
-			return s.describe(block, s.culprits[block]) + " is infeasible for every first stage"
+	for _, source := range suspects[:min(len(suspects), suspectsTried)] {
+		if s.rulesOut(ctx, cutsOf[source]) {
+			return source + " is infeasible for every first stage"
 		}
 	}
-	var names []string
-	for _, block := range suspects[:min(len(suspects), suspectsNamed)] {
-		names = append(names, s.describe(block, s.culprits[block]))
-	}
+	names := suspects[:min(len(suspects), suspectsNamed)]
 	if more := len(suspects) - len(names); more > 0 {
 		names = append(names, fmt.Sprintf("%d more", more))
 	}

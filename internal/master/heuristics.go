@@ -51,23 +51,18 @@ func (t *tree) searchFrom(ctx context.Context, n *node, x []float64, start *warm
 // search rounds x and perhaps dives from it, and polishes what either finds. It leaves the LP's bounds and basis as
 // they were, but not its solution.
 func (t *tree) search(ctx context.Context, x []float64, start *warmStart, withDive bool) error {
-	if guess := t.round(x); guess != nil {
-		if err := t.flipAndSwap(ctx, guess); err != nil {
-			return err
-		}
-	}
-	if !withDive {
-		return nil
+	if err := t.flipAndSwap(ctx, t.roundings(x)); err != nil || !withDive {
+		return err
 	}
 	before := t.state.Incumbent
 	if err := t.dive(ctx, x, start); err != nil || t.state.Incumbent == before {
 		return err
 	}
-	return t.flipAndSwap(ctx, slices.Clone(t.incumbent))
+	return t.flipAndSwap(ctx, []guess{{x: slices.Clone(t.incumbent)}})
 }
 
-// round returns the rounding of x that the pooled cuts rate best, or nil if none satisfies the first stage's rows.
-func (t *tree) round(x []float64) []float64 {
+// roundings returns roundings of x that satisfy the first stage's rows.
+func (t *tree) roundings(x []float64) []guess {
 	order := t.fractional(nil, x)
 	fraction := func(j int) float64 { return x[j] - math.Floor(x[j]) }
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(fraction(j), fraction(i)) })
@@ -76,25 +71,21 @@ func (t *tree) round(x []float64) []float64 {
 		total += fraction(j)
 	}
 	// The largest fractions go up. Their number matches the LP's total at first, which keeps a cardinality row.
-	var best []float64
-	bestRating := math.Inf(1)
-	for _, ups := range []float64{math.Floor(total + tolerance.Integrality), math.Ceil(total), 1.5 * total, 0.5 * total,
-		float64(len(order)), 0} {
-		guess := t.rounded(x)
+	counts := []float64{math.Floor(total + tolerance.Integrality), total, 1.5 * total, 0.5 * total, float64(len(order)), 0}
+	var guesses []guess
+	for _, ups := range counts {
+		whole := t.rounded(x)
 		for k, j := range order {
-			guess[j] = math.Floor(x[j])
+			whole[j] = math.Floor(x[j])
 			if float64(k) < ups {
-				guess[j]++
+				whole[j]++
 			}
 		}
-		if !t.satisfiesRows(guess) {
-			continue
-		}
-		if rating := t.rate(guess, nil); rating < bestRating {
-			best, bestRating = guess, rating
+		if t.satisfiesRows(whole) && !slices.ContainsFunc(guesses, func(g guess) bool { return slices.Equal(g.x, whole) }) {
+			guesses = append(guesses, guess{x: whole})
 		}
 	}
-	return best
+	return guesses
 }
 
 // dive rounds one column after another from the LP's optimum x, solving the LP after each, until the optimum is whole.

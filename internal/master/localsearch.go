@@ -1,8 +1,8 @@
 package master
 
-// Flip-and-swap search. The pooled cuts give a lower estimate of any point's cost, and the highest cuts at a point give
-// a lower estimate for each of its neighbours at once. So moves are screened by that gradient, rated by all cuts, and
-// only then priced by the oracle, whose cuts sharpen the next estimates.
+// Flip-and-swap search. The cuts at a point give a lower estimate for each of its neighbours at once, so moves are
+// screened by that gradient. The best are rated: exactly where the oracle is cheap, and otherwise by the pooled cuts,
+// with the oracle asked only at the end of a descent, so that its cuts sharpen the next one.
 
 import (
 	"cmp"
@@ -19,154 +19,169 @@ const (
 	swapBases = 100
 	// movesPerBase and movesRated bound the moves that pass the screen from one base, and in all.
 	movesPerBase = 3
-	movesRated   = 30
-	// cheapPricings and costlyPricings bound the oracle's rounds in one search.
-	cheapPricings  = 100
-	costlyPricings = 5
+	movesRated   = 10
+	// mostMoves and mostPricings bound one search's moves, and its rounds of a costly oracle.
+	mostMoves    = 100
+	mostPricings = 5
 )
 
-// move is a neighbour of the current point, with a lower estimate of its cost.
-type move struct {
-	x        []float64
-	estimate float64
+// guess is a whole first stage with a lower estimate of its cost, and once rated that estimate's gradient.
+type guess struct {
+	x, gradient []float64
+	estimate    float64
+	// ruledOut says that a block is known to be infeasible at x.
+	ruledOut bool
 }
 
-// flipAndSwap descends from the whole point x by steps of one or two integer columns.
-func (t *tree) flipAndSwap(ctx context.Context, x []float64) error {
-	budget := costlyPricings
-	if t.problem.Cheap {
-		budget = cheapPricings
+func (g *guess) rating() float64 {
+	if g.ruledOut {
+		return math.Inf(1)
 	}
-	current := move{x, t.rate(x, nil)}
-	for descents := 0; budget > 0 && descents < 10*len(t.integers); descents++ {
-		if t.problem.Cheap {
-			if err := t.priceBases(ctx, current.x); err != nil {
-				return err
-			}
-			budget--
-			current.estimate = t.rate(current.x, nil)
-		}
-		if next, found := t.bestMove(ctx, current); found {
-			current = next
-			continue
-		}
-		if t.problem.Cheap || current.estimate >= t.cutoff() {
-			break
-		}
-		budget--
-		if _, err := t.price(ctx, oracle.Point{X: current.x}); err != nil {
+	return g.estimate
+}
+
+func byRating(a, b guess) int { return cmp.Compare(a.rating(), b.rating()) }
+
+// flipAndSwap descends from the best of some starts, by steps of one or two integer columns.
+func (t *tree) flipAndSwap(ctx context.Context, starts []guess) error {
+	if err := t.rate(ctx, starts); err != nil || len(starts) == 0 {
+		return err
+	}
+	current := []guess{slices.MinFunc(starts, byRating)}
+	for moves, pricings := 0, 0; moves < mostMoves && pricings < mostPricings; moves++ {
+		next, err := t.bestMove(ctx, current[0])
+		if err != nil {
 			return err
 		}
-		current.estimate = t.rate(current.x, nil)
-	}
-	return ctx.Err()
-}
-
-// priceBases pools the cuts at x and at its bases, which makes their estimates exact.
-func (t *tree) priceBases(ctx context.Context, x []float64) error {
-	var points []oracle.Point
-	for _, base := range t.bases(x) {
-		estimates := make([]float64, len(t.problem.Weights))
-		for block := range estimates {
-			_, estimates[block] = t.pool.highest(block, base)
+		if next != nil {
+			current[0] = *next
+			continue
 		}
-		points = append(points, oracle.Point{X: base, T: estimates})
+		if t.problem.Cheap || current[0].rating() >= t.cutoff() {
+			break
+		}
+		pricings++
+		if _, err := t.price(ctx, oracle.Point{X: current[0].x}); err != nil {
+			return err
+		}
+		if err := t.rate(ctx, current); err != nil {
+			return err
+		}
 	}
-	_, err := t.priceAll(ctx, points)
-	return err
+	return nil
 }
 
-// bases returns x, and x with one integer column a step lower.
-func (t *tree) bases(x []float64) [][]float64 {
-	bases := [][]float64{x}
+// bestMove returns the neighbour that is rated best, or nil if none is better than the current point.
+func (t *tree) bestMove(ctx context.Context, current guess) (*guess, error) {
+	threshold := current.rating()
+	if !math.IsInf(threshold, 1) {
+		threshold -= tolerance.Violation * max(1, math.Abs(threshold))
+	}
+	bases := t.stepsDown(current.x)
+	if err := t.rate(ctx, bases); err != nil {
+		return nil, err
+	}
+	moves := t.screen(nil, current, threshold)
+	for _, base := range bases {
+		moves = t.screen(moves, base, threshold)
+	}
+	slices.SortStableFunc(moves, byRating)
+	moves = moves[:min(len(moves), movesRated)]
+	if err := t.rate(ctx, moves); err != nil || len(moves) == 0 {
+		return nil, err
+	}
+	if best := slices.MinFunc(moves, byRating); best.rating() < threshold {
+		return &best, nil
+	}
+	return nil, nil
+}
+
+// stepsDown returns x with one integer column a step lower, for each column that can go lower.
+func (t *tree) stepsDown(x []float64) []guess {
+	var bases []guess
 	for _, j := range t.integers {
-		if x[j] > t.lower[j] && len(bases) <= swapBases {
+		if x[j] > t.lower[j] && len(bases) < swapBases {
 			base := slices.Clone(x)
 			base[j]--
-			bases = append(bases, base)
+			bases = append(bases, guess{x: base})
 		}
 	}
 	return bases
 }
 
-// bestMove returns the neighbour that the pool rates best, if that is better than the current point.
-func (t *tree) bestMove(ctx context.Context, current move) (move, bool) {
-	threshold := current.estimate - t.slack(current.estimate)/1000
-	if math.IsInf(current.estimate, 1) {
-		threshold = current.estimate
-	}
-	var moves []move
-	gradient := make([]float64, t.columns())
-	for _, base := range t.bases(current.x) {
-		if ctx.Err() != nil {
-			return current, false
-		}
-		moves = append(moves, t.screen(base, gradient, threshold)...)
-	}
-	slices.SortStableFunc(moves, func(a, b move) int { return cmp.Compare(a.estimate, b.estimate) })
-	best, found := move{estimate: threshold}, false
-	for _, m := range moves[:min(len(moves), movesRated)] {
-		if m.estimate >= best.estimate {
-			break
-		}
-		if m.estimate = t.rate(m.x, nil); m.estimate < best.estimate {
-			best, found = m, true
-		}
-	}
-	return best, found
-}
-
-// screen returns base and its most promising single steps up, where they satisfy the first stage's rows and their
-// estimates by base's gradient are below the threshold.
-func (t *tree) screen(base, gradient []float64, threshold float64) []move {
-	value := t.estimateCost(base, gradient)
-	var moves []move
-	if value < threshold && t.satisfiesRows(base) {
-		moves = append(moves, move{base, value})
+// screen appends a rated base and its most promising steps up, where they satisfy the first stage's rows and their
+// estimates are below the threshold.
+func (t *tree) screen(moves []guess, base guess, threshold float64) []guess {
+	if base.rating() < threshold && t.satisfiesRows(base.x) {
+		moves = append(moves, base)
 	}
 	var steps []int
 	for _, j := range t.integers {
-		if base[j] < t.upper[j] && value+gradient[j] < threshold {
+		if base.x[j] < t.upper[j] && base.estimate+base.gradient[j] < threshold {
 			steps = append(steps, j)
 		}
 	}
-	slices.SortStableFunc(steps, func(i, j int) int { return cmp.Compare(gradient[i], gradient[j]) })
+	slices.SortStableFunc(steps, func(i, j int) int { return cmp.Compare(base.gradient[i], base.gradient[j]) })
+	most := len(moves) + movesPerBase
 	for _, j := range steps[:min(len(steps), 10*movesPerBase)] {
-		base[j]++
-		if len(moves) < movesPerBase && t.satisfiesRows(base) {
-			moves = append(moves, move{slices.Clone(base), value + gradient[j]})
+		base.x[j]++
+		if len(moves) < most && t.satisfiesRows(base.x) {
+			moves = append(moves, guess{x: slices.Clone(base.x), estimate: base.estimate + base.gradient[j]})
 		}
-		base[j]--
+		base.x[j]--
 	}
 	return moves
 }
 
-// rate is estimateCost, or +Inf if a pooled feasibility cut rules x out.
-func (t *tree) rate(x, gradient []float64) float64 {
-	for _, c := range t.pool.shared {
-		if c.family == feasibility && c.Excess(x) > tolerance.Feasibility {
-			return math.Inf(1)
+// rate sets each guess's estimate and gradient.
+func (t *tree) rate(ctx context.Context, guesses []guess) error {
+	for i := range guesses {
+		g := &guesses[i]
+		g.estimate, g.gradient, g.ruledOut = t.firstStageCost(g.x), slices.Clone(t.problem.First.Cost), false
+		if !t.problem.Cheap && ctx.Err() == nil {
+			t.rateByPool(g)
 		}
 	}
-	return t.estimateCost(x, gradient)
+	if t.problem.Cheap && len(guesses) > 0 {
+		return t.rateByOracle(ctx, guesses)
+	}
+	return ctx.Err()
 }
 
-// estimateCost is the objective at x by each block's highest cut. It fills gradient, if not nil, with that estimate's.
-func (t *tree) estimateCost(x, gradient []float64) float64 {
-	copy(gradient, t.problem.First.Cost)
-	value := t.firstStageCost(x)
+func (t *tree) rateByPool(g *guess) {
+	g.ruledOut = slices.ContainsFunc(t.pool.shared, func(c *cut) bool {
+		return c.family == feasibility && c.Excess(g.x) > tolerance.Feasibility
+	})
 	for block, weight := range t.problem.Weights {
-		c, height := t.pool.highest(block, x)
-		if c == nil {
-			continue
-		}
-		value += weight * height
-		if gradient != nil {
+		if c, height := t.pool.highest(block, g.x); c != nil {
+			g.estimate += weight * height
 			index, slope := c.slopes()
 			for k, j := range index {
-				gradient[j] -= weight * slope[k]
+				g.gradient[j] -= weight * slope[k]
 			}
 		}
 	}
-	return value
+}
+
+// rateByOracle offers each guess as an incumbent too. Its cuts are not pooled, since they are as quickly made again.
+func (t *tree) rateByOracle(ctx context.Context, guesses []guess) error {
+	points := make([]oracle.Point, len(guesses))
+	for i, g := range guesses {
+		points[i].X = g.x
+	}
+	answers, err := t.Separate(ctx, points)
+	for i := range answers {
+		g := &guesses[i]
+		value, err := t.appraise(&points[i], &answers[i])
+		if err != nil {
+			return err
+		}
+		g.estimate, g.ruledOut = value, math.IsInf(value, 1)
+		for _, c := range answers[i].Cuts {
+			for k, j := range c.Index {
+				g.gradient[j] += t.problem.Weights[c.Block] * c.Slope[k]
+			}
+		}
+	}
+	return err
 }

@@ -19,31 +19,15 @@ type pricing struct {
 
 // price asks the oracle about one point, pools its cuts, and offers it as an incumbent.
 func (s *solver) price(ctx context.Context, point oracle.Point) (pricing, error) {
-	pricings, err := s.priceAll(ctx, []oracle.Point{point})
+	if s.options.CorePoints && !point.Ray {
+		point.Core = s.moveCore(point.X)
+	}
+	answers, err := s.Separate(ctx, []oracle.Point{point})
 	if err != nil {
 		return pricing{}, err
 	}
-	return pricings[0], nil
-}
-
-// priceAll is price for several points, in one round.
-func (s *solver) priceAll(ctx context.Context, points []oracle.Point) ([]pricing, error) {
-	for i := range points {
-		if s.options.CorePoints && !points[i].Ray {
-			points[i].Core = s.moveCore(points[i].X)
-		}
-	}
-	answers, err := s.Separate(ctx, points)
-	if err != nil {
-		return nil, err
-	}
-	pricings := make([]pricing, len(points))
-	for i := range points {
-		if pricings[i], err = s.digest(&points[i], &answers[i]); err != nil {
-			return nil, err
-		}
-	}
-	return pricings, nil
+	value, err := s.appraise(&point, &answers[0])
+	return pricing{value: value, cuts: s.admit(answers[0].Cuts)}, err
 }
 
 // Separate is the problem's oracle, with its work counted.
@@ -63,7 +47,8 @@ func (s *solver) Separate(ctx context.Context, points []oracle.Point) ([]oracle.
 	return answers, nil
 }
 
-func (s *solver) digest(point *oracle.Point, answer *oracle.Answer) (pricing, error) {
+// appraise returns the value of a pricing, and offers its point as an incumbent.
+func (s *solver) appraise(point *oracle.Point, answer *oracle.Answer) (float64, error) {
 	value := s.firstStageCost(point.X)
 	if point.Ray {
 		value -= s.problem.Constant
@@ -72,13 +57,11 @@ func (s *solver) digest(point *oracle.Point, answer *oracle.Answer) (pricing, er
 	for block, v := range answer.Values {
 		weight := s.problem.Weights[block]
 		switch {
-		case math.IsInf(v.Cost, 1):
-			s.culprits[block], exact = v.Source, false
-		case v.Bound:
+		case math.IsInf(v.Cost, 1), v.Bound:
 			exact = false
 		case weight == 0:
 		case math.IsInf(v.Cost, -1):
-			return pricing{}, &unboundedError{s.describe(block, v.Source) + " is unbounded: its cost improves without limit"}
+			return 0, &unboundedError{s.describe(block, v.Source) + " is unbounded: its cost improves without limit"}
 		default:
 			value += weight * v.Cost
 		}
@@ -89,7 +72,7 @@ func (s *solver) digest(point *oracle.Point, answer *oracle.Answer) (pricing, er
 	if !point.Ray {
 		s.offer(point.X, value)
 	}
-	return pricing{value: value, cuts: s.admit(answer.Cuts)}, nil
+	return value, nil
 }
 
 // admit pools an oracle's cuts.

@@ -52,7 +52,7 @@ func newRelaxation(p *Problem, backend lp.Backend) (*relaxation, error) {
 	var err error
 	r.solver, err = backend.New(&lp.Problem{
 		Cost: slices.Concat(p.First.Cost, zeros), Lower: slices.Concat(r.lower, zeros),
-		Upper: slices.Concat(r.upper, zeros), Rows: slices.Clone(p.First.Rows),
+		Upper: slices.Concat(r.upper, zeros), Rows: slices.Clone(p.First.Rows), Epigraphs: blocks,
 	})
 	return r, err
 }

@@ -19,9 +19,7 @@ type solver struct {
 	pool         *pool
 	incumbent    []float64
 	core         []float64
-	// culprits names the scenario behind each block's latest feasibility cut.
-	culprits map[int]string
-	known    *knownSolution
+	known        *knownSolution
 	// fault is the first step that excluded the known solution.
 	fault error
 	// estimates is the buffer for the T of a point.
@@ -33,7 +31,6 @@ func newSolver(p Problem, options Options, work State) (*solver, error) {
 		problem: p, options: options, state: work,
 		lower: slices.Clone(p.First.Lower), upper: slices.Clone(p.First.Upper),
 		pool:      newPool(len(p.Weights)),
-		culprits:  map[int]string{},
 		estimates: make([]float64, len(p.Weights)),
 	}
 	s.state.Bound, s.state.RootBound, s.state.Incumbent = math.Inf(-1), math.Inf(-1), math.Inf(1)

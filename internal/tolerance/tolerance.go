@@ -42,3 +42,13 @@ const (
 	// BasisReuse is how far from feasible or optimal a remembered basis may be and still stand in for a solve.
 	BasisReuse = 1e-9
 )
+
+// These steer the master's own simplex, whose answers are checked like any other's.
+const (
+	// MasterFeasibility is the violation that it leaves, relative to the size of a constraint's side.
+	MasterFeasibility = 1e-10
+	// MasterOptimality is the multiplier that it takes for zero, relative to the largest cost.
+	MasterOptimality = 1e-10
+	// MasterPivot is the least pivot that it takes, relative to the largest entry of the pivot's row.
+	MasterPivot = 1e-9
+)

@@ -6,6 +6,7 @@ import (
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/checked"
 	"github.com/sunder-opt/sunder/internal/lp/clp"
+	"github.com/sunder-opt/sunder/internal/lp/epigraph"
 	"github.com/sunder-opt/sunder/internal/lp/highs"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -15,13 +16,13 @@ import (
 func Open(name string) (lp.Backend, error) {
 	switch name {
 	case "", "clp":
-		return checked.Wrap(clp.Backend{}), nil
+		return checked.Wrap(epigraph.Wrap(clp.Backend{})), nil
 	case "highs":
 		native, err := highs.Load()
 		if err != nil {
 			return nil, &model.InputError{Message: err.Error()}
 		}
-		return checked.Wrap(native), nil
+		return checked.Wrap(epigraph.Wrap(native)), nil
 	default:
 		return nil, &model.InputError{Message: fmt.Sprintf("there is no solver %q; choose clp or highs", name)}
 	}

@@ -1,0 +1,210 @@
+package epigraph
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+)
+
+// constraint is the terms of a row, or of the bounds of a t, divided by scale so that those in x have length 1.
+type constraint struct {
+	index []int32
+	value []float64
+	costs []costTerm
+	scale float64
+}
+
+// costTerm is a coefficient of one t.
+type costTerm struct {
+	block int32
+	value float64
+}
+
+// coefficient returns the constraint's coefficient of a t.
+func (c *constraint) coefficient(block int32) float64 {
+	for _, term := range c.costs {
+		if term.block == block {
+			return term.value
+		}
+	}
+	return 0
+}
+
+// addTo adds a multiple of the terms in x to a dense vector.
+func (c *constraint) addTo(dense []float64, multiple float64) {
+	values := c.value[:len(c.index)]
+	for k, j := range c.index {
+		dense[j] += multiple * values[k]
+	}
+}
+
+// model is the LP. Constraints are numbered as a basis lists them: the bounds of x, those of t, then the rows.
+type model struct {
+	n, blocks int // the numbers of x and of t
+	cost      []float64
+
+	constraints []constraint
+	// lower and upper are scaled like the terms, and so is the violation that slack forgives.
+	lower, upper, slack []float64
+	// owner is the one t of a constraint that can be a key, with its coefficient; elsewhere blocks and 0.
+	owner       []int32
+	coefficient []float64
+	// coupling lists the rows with several t.
+	coupling []int32
+	// sloped marks each t whose scale has been taken from its first cut with terms in x.
+	sloped  []bool
+	columns columns
+}
+
+func (m *model) firstRow() int { return m.n + m.blocks }
+
+func newSimplex(p *lp.Problem) *simplex {
+	s := &simplex{}
+	s.n, s.blocks, s.cost = len(p.Cost)-p.Epigraphs, p.Epigraphs, slices.Clone(p.Cost)
+	s.sloped, s.columns = make([]bool, s.blocks), newColumns(s.n)
+	for j := range p.Cost {
+		c := constraint{scale: 1}
+		if j >= s.n {
+			c.costs = []costTerm{{int32(j - s.n), 1}}
+		}
+		s.appendConstraint(c, p.Lower[j], p.Upper[j], lp.AtLower)
+	}
+	s.addRows(p.Rows)
+	return s
+}
+
+func (s *simplex) appendConstraint(c constraint, lower, upper float64, state lp.State) {
+	id := len(s.constraints)
+	owned := costTerm{int32(s.blocks), 0}
+	if len(c.costs) == 1 {
+		owned = c.costs[0]
+	} else if len(c.costs) > 1 {
+		s.coupling = append(s.coupling, int32(id))
+	}
+	s.constraints = append(s.constraints, c)
+	s.owner, s.coefficient = append(s.owner, owned.block), append(s.coefficient, owned.value)
+	s.lower, s.upper, s.slack = append(s.lower, 0), append(s.upper, 0), append(s.slack, 0)
+	s.state, s.weight = append(s.state, state), append(s.weight, 0)
+	s.setSides(id, lower, upper)
+}
+
+func (m *model) setSides(id int, lower, upper float64) {
+	scale := m.constraints[id].scale
+	size := min(1, scale)
+	for _, side := range [2]float64{lower, upper} {
+		if !math.IsInf(side, 0) && (id >= m.n || math.Abs(side) < 1e3) {
+			size = max(size, math.Abs(side))
+		}
+	}
+	m.lower[id], m.upper[id], m.slack[id] = lower/scale, upper/scale, tolerance.MasterFeasibility*size/scale
+}
+
+func (s *simplex) addRows(rows []lp.Row) {
+	from := len(s.constraints)
+	for _, row := range rows {
+		s.appendConstraint(s.scaled(row), row.Lower, row.Upper, lp.Basic)
+	}
+	s.columns.add(s.constraints[s.firstRow():], from-s.firstRow())
+}
+
+// scaled splits a row's terms between x and t, and normalises them.
+func (s *simplex) scaled(row lp.Row) constraint {
+	c := constraint{index: make([]int32, 0, len(row.Index)), value: make([]float64, 0, len(row.Index))}
+	squares := 0.0
+	for k, j := range row.Index {
+		switch v := row.Value[k]; {
+		case v == 0:
+		case int(j) < s.n:
+			c.index, c.value, squares = append(c.index, j), append(c.value, v), squares+v*v
+		default:
+			c.costs = append(c.costs, costTerm{j - int32(s.n), v})
+		}
+	}
+	if len(c.costs) == 1 && squares > 0 {
+		s.takeScale(c.costs[0].block, math.Sqrt(squares)/math.Abs(c.costs[0].value))
+	} else {
+		for _, term := range c.costs {
+			v := term.value * s.constraints[s.n+int(term.block)].scale
+			squares += v * v
+		}
+	}
+	if c.scale = math.Sqrt(squares); c.scale == 0 {
+		c.scale = 1
+	}
+	for k := range c.value {
+		c.value[k] /= c.scale
+	}
+	for k := range c.costs {
+		c.costs[k].value /= c.scale
+	}
+	return c
+}
+
+// takeScale measures a t in the slope of its first sloped cut, so that its bounds weigh like its cuts.
+func (s *simplex) takeScale(block int32, slope float64) {
+	if s.sloped[block] {
+		return
+	}
+	id := s.n + int(block)
+	s.sloped[block], s.factorized = true, false
+	s.constraints[id].scale, s.constraints[id].costs[0].value, s.coefficient[id] = slope, 1/slope, 1/slope
+	s.setSides(id, s.lower[id], s.upper[id])
+}
+
+func (s *simplex) deleteRows(rows []int) {
+	first := s.firstRow()
+	renumbered := make([]int32, len(s.constraints))
+	for id, gone := 0, 0; id < len(renumbered); id++ {
+		renumbered[id] = int32(id - gone)
+		if gone < len(rows) && first+rows[gone] == id {
+			s.factorized = s.factorized && s.state[id] == lp.Basic
+			renumbered[id], gone = -1, gone+1
+		}
+	}
+	s.constraints, s.state = without(s.constraints, first, rows), without(s.state, first, rows)
+	s.owner = without(s.owner, first, rows)
+	for _, list := range []*[]float64{&s.lower, &s.upper, &s.slack, &s.coefficient, &s.weight} {
+		*list = without(*list, first, rows)
+	}
+	s.columns.remove(s.constraints[first:], rows)
+	for _, ids := range [][]int32{s.coupling, s.key, s.kernelRows} {
+		for k, id := range ids {
+			if id >= 0 {
+				ids[k] = renumbered[id]
+			}
+		}
+	}
+	s.coupling = slices.DeleteFunc(s.coupling, func(id int32) bool { return id < 0 })
+	if !s.factorized {
+		s.key, s.kernelRows = s.key[:0], s.kernelRows[:0]
+	}
+}
+
+// without removes the entries at offset plus each of the ascending places, and keeps the order of the rest.
+func without[T any](list []T, offset int, places []int) []T {
+	for k, place := range places {
+		end := len(list)
+		if k+1 < len(places) {
+			end = offset + places[k+1]
+		}
+		copy(list[offset+place-k:], list[offset+place+1:end])
+	}
+	return list[:len(list)-len(places)]
+}
+
+func (s *simplex) setBasis(basis lp.Basis) {
+	if len(basis) != len(s.state) {
+		return
+	}
+	for id, state := range basis {
+		if (state == lp.Basic) != (s.state[id] == lp.Basic) && s.factorized {
+			s.factorized = false
+		}
+	}
+	if !s.factorized {
+		clear(s.weight)
+	}
+	copy(s.state, basis)
+}
