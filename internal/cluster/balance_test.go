@@ -15,7 +15,7 @@ func seated(shards int, threads ...int) *roster {
 	for i := range layout {
 		layout[i] = fanout.Span{First: 10 * i, Blocks: 10}
 	}
-	r := newRoster(layout, Options{}.withDefaults())
+	r := newRoster(layout, Options{}.withDefaults(), new(ledger))
 	for k, n := range threads {
 		r.add(Member{Name: fmt.Sprint(k), Threads: n})
 	}

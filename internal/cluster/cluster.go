@@ -28,13 +28,13 @@ type Cluster struct {
 	end     context.CancelCauseFunc
 	pulsing sync.WaitGroup
 	changed chan struct{} // gets a token when the membership changes
+	ledger  ledger
 
 	mu       sync.Mutex
 	members  map[string]*member
 	exited   map[string]bool // workers whose process is known to have ended
 	arrivals int
 	jobs     map[string]*Job
-	opened   int
 }
 
 // New starts calling for workers on conn. The caller closes the cluster, then the connection.
@@ -105,17 +105,14 @@ func (c *Cluster) receive(worker string, message messages.Message, err error) {
 	}
 }
 
-// attach lets a job hear of the workers. Successive jobs hear of them from different starting points, so that jobs
-// with few shards do not all land on the same worker.
+// attach lets a job hear of the workers.
 func (c *Cluster) attach(job *Job) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	c.jobs[job.name] = job
-	members := c.usable()
-	for i := range members {
-		job.mailbox.post(event{change: joined, member: members[(c.opened+i)%len(members)]})
+	for _, member := range c.usable() {
+		job.mailbox.post(event{change: joined, member: member})
 	}
-	c.opened++
 }
 
 func (c *Cluster) detach(job *Job) {

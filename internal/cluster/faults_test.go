@@ -111,7 +111,7 @@ func TestAnOraclesErrorKeepsItsKind(t *testing.T) {
 	job.mustRound(2)
 }
 
-func TestAShardThatKillsThreeWorkersFailsOnlyItsJob(t *testing.T) {
+func TestAShardThatKeepsCrashingWorkersFailsOnlyItsJob(t *testing.T) {
 	for _, workers := range []int{1, 4} {
 		local := startScripted(t, workers, patient())
 		guilty, innocent := openScripted(t, local.Cluster, 4, 0), openScripted(t, local.Cluster, 8, 0)
@@ -130,8 +130,8 @@ func TestAShardThatKillsThreeWorkersFailsOnlyItsJob(t *testing.T) {
 		err := guilty.round(t.Context(), 1, crash)
 		close(stop)
 		must(t, <-bystander)
-		mustSay(t, err, "3 workers died while solving blocks 0 to 1", "segmentation fault in the solver")
-		if crashes := guilty.notes("crashed"); len(crashes) != 3 {
+		mustSay(t, err, "4 workers died while solving blocks 0 to 1", "segmentation fault in the solver")
+		if crashes := guilty.notes("crashed"); len(crashes) != 4 {
 			t.Errorf("processes %v crashed", crashes)
 		}
 	}

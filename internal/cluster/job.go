@@ -30,6 +30,7 @@ type Job struct {
 	keys    []string // by shard
 	mailbox mailbox
 	roster  *roster
+	missing map[string]bool // workers that were lost while they held shards
 	closed  bool
 
 	rounds, tickets int           // issued so far
@@ -69,8 +70,8 @@ func (c *Cluster) Open(ctx context.Context, shards []*decompose.Shard, settings 
 func (c *Cluster) OpenPacked(layout fanout.Layout, packed [][]byte) *Job {
 	j := &Job{
 		cluster: c, name: link.NewName("job"), layout: layout, keys: make([]string, len(layout)),
-		mailbox: mailbox{ready: make(chan struct{}, 1)}, roster: newRoster(layout, c.options),
-		answered: map[string]bool{},
+		mailbox: mailbox{ready: make(chan struct{}, 1)}, roster: newRoster(layout, c.options, &c.ledger),
+		answered: map[string]bool{}, missing: map[string]bool{},
 	}
 	for shard := range layout {
 		j.keys[shard] = j.name + "." + strconv.Itoa(shard)
@@ -125,6 +126,10 @@ func (j *Job) Close() {
 	for _, s := range j.roster.seats {
 		j.release(s)
 	}
+	for name := range j.missing {
+		j.release(&seat{Member: Member{Name: name}})
+	}
+	j.roster.vacate()
 	for _, key := range j.keys {
 		j.cluster.link.Drop(key)
 	}

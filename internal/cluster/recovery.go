@@ -7,18 +7,32 @@ import (
 )
 
 const (
-	// fatalCrashes is how many workers a shard may take down in one round before its job fails.
-	fatalCrashes = 3
+	// A shard fails its job once fatalCrashes workers have died on it without one answer, fatalWitnesses of them while
+	// they ran nothing else. Machines also die for reasons of their own, and three such deaths must not be enough.
+	fatalCrashes   = 4
+	fatalWitnesses = 2
 	// stragglerFactor is how many times longer than any other answer, of this round or the last, makes a straggler.
 	stragglerFactor = 4
 	// longestRetry bounds the wait between repeats, as a multiple of the first.
 	longestRetry = 8
 )
 
-// suspect reports whether one more crash would be the task's last. It then runs alone, so that the blame cannot fall
-// on a shard, perhaps of another job, that only shared its workers. Unanswered copies may be crashes not yet noticed.
+// suspect reports whether the task is to run alone, so that the blame for a crash cannot fall on a shard, perhaps of
+// another job, that only shared its workers. Unanswered copies may be crashes not yet noticed.
 func (s *taskState) suspect() bool {
-	return len(s.victims)+s.copies >= fatalCrashes-1
+	return len(s.victims)+s.copies >= fatalCrashes-fatalWitnesses
+}
+
+// welcome seats a worker. If the round has been waiting for one, others are likely to be starting too: they get a
+// pulse's time to join, so that the first does not have to load the whole problem.
+func (r *round) welcome(m Member) {
+	s := r.roster.add(m)
+	s.holding = r.job.missing[m.Name] // taken for dead, it may still have shards
+	delete(r.job.missing, m.Name)
+	r.acquit(m.Name)
+	if r.deserted {
+		r.deserted, r.gathered = false, time.Now().Add(r.job.cluster.options.Pulse)
+	}
 }
 
 // seeOff unseats a worker that left in good order. Its goodbye may have overtaken its last answers, so they get a
@@ -37,6 +51,9 @@ func (r *round) mourn(e *event) {
 	s := r.roster.remove(e.member.Name)
 	if s == nil {
 		return
+	}
+	if s.holding {
+		r.job.missing[s.Name] = true
 	}
 	r.job.warn(fmt.Sprintf("%v was lost (%s); its shards were moved", e.member, e.reason))
 	for id, t := range r.tickets {
@@ -67,9 +84,9 @@ func (r *round) blame(task int, e *event) {
 	state, shard := &r.states[task], r.tasks[task].Shard
 	state.victims = append(state.victims, e.member.Name)
 	if e.aloneJob == r.job.name && e.aloneShard == shard {
-		state.witness = e.member.Name
+		state.witnesses = append(state.witnesses, e.member.Name)
 	}
-	if state.witness != "" && len(state.victims) >= fatalCrashes {
+	if len(state.witnesses) >= fatalWitnesses && len(state.victims) >= fatalCrashes {
 		r.err = fmt.Errorf("%d workers died while solving %v; the last was %v: %s",
 			len(state.victims), r.job.layout[shard], e.member, e.reason)
 	}
@@ -77,12 +94,11 @@ func (r *round) blame(task int, e *event) {
 
 // acquit takes back the blame for a worker that has turned out to be alive.
 func (r *round) acquit(worker string) {
+	alive := func(victim string) bool { return victim == worker }
 	for i := range r.states {
 		state := &r.states[i]
-		state.victims = slices.DeleteFunc(state.victims, func(victim string) bool { return victim == worker })
-		if state.witness == worker {
-			state.witness = ""
-		}
+		state.victims = slices.DeleteFunc(state.victims, alive)
+		state.witnesses = slices.DeleteFunc(state.witnesses, alive)
 	}
 }
 

@@ -39,18 +39,22 @@ type roster struct {
 	seats   []*seat
 	shards  []placement
 	window  window
+	ledger  *ledger
+	seen    int64 // the ledger's edition when the shards were last spread
 }
 
-func newRoster(layout fanout.Layout, options Options) *roster {
-	r := &roster{options: options, shards: make([]placement, len(layout))}
+func newRoster(layout fanout.Layout, options Options, shared *ledger) *roster {
+	r := &roster{options: options, ledger: shared, shards: make([]placement, len(layout))}
 	for i, span := range layout {
 		r.shards[i].blocks = span.Blocks
 	}
 	return r
 }
 
-func (r *roster) add(m Member) {
-	r.seats = append(r.seats, &seat{Member: m, newcomer: true})
+func (r *roster) add(m Member) *seat {
+	s := &seat{Member: m, newcomer: true}
+	r.seats = append(r.seats, s)
+	return s
 }
 
 // drain orphans a worker's shards and returns its seat, or nil if it has none.
@@ -63,6 +67,7 @@ func (r *roster) drain(name string) *seat {
 	for _, shard := range s.shards {
 		r.shards[shard].owner = nil
 	}
+	r.ledger.add(name, -len(s.shards))
 	s.shards, s.draining = nil, true
 	return s
 }
@@ -97,13 +102,15 @@ func (r *roster) assign(shard int, to *seat) {
 	p := &r.shards[shard]
 	if from := p.owner; from != nil {
 		from.shards = slices.DeleteFunc(from.shards, func(s int) bool { return s == shard })
+		r.ledger.add(from.Name, -1)
 	}
+	r.ledger.add(to.Name, 1)
 	p.owner, p.warm = to, false
 	to.shards = append(to.shards, shard)
 }
 
-// place finds owners for the orphans among shards, largest first and each where the blocks per thread stay fewest. It
-// reports whether all have one now.
+// place finds owners for the orphans among shards, largest first and each where the blocks per thread stay fewest;
+// among equals, where other jobs have least. It reports whether all have one now.
 func (r *roster) place(shards []int, now time.Time) bool {
 	var orphans []int
 	for _, shard := range shards {
@@ -118,6 +125,10 @@ func (r *roster) place(shards []int, now time.Time) bool {
 	if len(seats) == 0 {
 		return false
 	}
+	r.ledger.turn.Lock()
+	defer r.ledger.turn.Unlock()
+	others := r.others(seats)
+	slices.SortStableFunc(seats, func(a, b *seat) int { return cmp.Compare(others[a]*b.Threads, others[b]*a.Threads) })
 	loads := loadsOf(seats, r.size)
 	slices.SortStableFunc(orphans, func(a, b int) int { return cmp.Compare(r.shards[b].blocks, r.shards[a].blocks) })
 	for _, shard := range orphans {
@@ -133,7 +144,8 @@ func (r *roster) place(shards []int, now time.Time) bool {
 	return true
 }
 
-// prepare settles the owners before a round: orphans are placed, and newcomers take shards from the fullest seats.
+// prepare settles the owners before a round: orphans are placed, newcomers take shards from the fullest seats, and
+// shards leave workers that are crowded with other jobs.
 func (r *roster) prepare(now time.Time) {
 	var orphans []int
 	for shard := range r.shards {
@@ -151,6 +163,10 @@ func (r *roster) prepare(now time.Time) {
 	}
 	if len(newcomers) > 0 {
 		r.apply(r.level(r.size, newcomers))
+	}
+	if edition := r.ledger.edition.Load(); len(newcomers) > 0 || edition != r.seen {
+		r.seen = edition
+		r.spread(now)
 	}
 }
 

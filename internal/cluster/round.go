@@ -26,13 +26,16 @@ type round struct {
 	tickets map[int]*ticket // unanswered requests
 	slowest time.Duration   // of the answered ones
 	err     error
+
+	deserted bool      // tasks are waiting, and there is no worker
+	gathered time.Time // none is sent before then
 }
 
 type taskState struct {
-	done    bool
-	copies  int      // unanswered requests that hold the task
-	victims []string // workers lost while they had it
-	witness string   // a victim that was running it alone
+	done      bool
+	copies    int      // unanswered requests that hold the task
+	victims   []string // workers lost while they had it
+	witnesses []string // the victims that were running it alone
 }
 
 // ticket is one request to one worker.
@@ -104,7 +107,7 @@ func (r *round) finish() {
 
 // dispatch sends the unsent tasks to the owners of their shards, if there are workers.
 func (r *round) dispatch() {
-	if len(r.unsent) == 0 {
+	if len(r.unsent) == 0 || time.Now().Before(r.gathered) {
 		return
 	}
 	slices.Sort(r.unsent)
@@ -112,13 +115,17 @@ func (r *round) dispatch() {
 	for k, i := range r.unsent {
 		shards[k] = r.tasks[i].Shard
 	}
-	if !r.roster.place(shards, time.Now()) {
+	if r.deserted = !r.roster.place(shards, time.Now()); r.deserted {
 		return
 	}
 	batches := make(map[*seat][]int, len(r.roster.seats))
 	for k, i := range r.unsent {
 		owner := r.roster.shards[shards[k]].owner
-		batches[owner] = append(batches[owner], i)
+		if r.states[i].suspect() {
+			r.send(owner, []int{i}, nil) // its answer clears it, whatever befalls the worker afterwards
+		} else {
+			batches[owner] = append(batches[owner], i)
+		}
 	}
 	r.unsent = r.unsent[:0]
 	for owner, tasks := range batches {
@@ -180,8 +187,7 @@ func (r *round) readMail() {
 		case replied:
 			r.accept(e.member.Name, e.reply)
 		case joined:
-			r.roster.add(e.member)
-			r.acquit(e.member.Name)
+			r.welcome(e.member)
 		case refused:
 			j.warn(fmt.Sprintf("%v was refused: %s", e.member, e.reason))
 		case draining:

@@ -80,11 +80,18 @@ func (c *Crew) RunAlone(ctx context.Context, slot *Slot, task *Task, announce fu
 }
 
 func (c *Crew) run(ctx context.Context, slot *Slot, task *Task) Result {
+	// Opening may mean waiting for a master that has died, and must not keep a thread from the other masters' jobs.
+	loading := slot.load(ctx)
+	if loading.Err != nil {
+		return loading
+	}
 	if err := c.free.Acquire(ctx, 1); err != nil {
 		return Result{Err: err}
 	}
 	defer c.free.Release(1)
-	return slot.run(ctx, task.Points)
+	result := slot.run(ctx, task.Points)
+	result.Elapsed += loading.Elapsed
+	return result
 }
 
 // brief reports whether the slots' latest tasks were too short to be worth sharing.

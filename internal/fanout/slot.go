@@ -35,6 +35,17 @@ func (s *Slot) Close() {
 	}
 }
 
+// load opens the oracle ahead of a task, if it is not open.
+func (s *Slot) load(ctx context.Context) Result {
+	if s.oracle != nil {
+		return Result{}
+	}
+	if err := ctx.Err(); err != nil {
+		return Result{Err: err}
+	}
+	return s.run(ctx, nil)
+}
+
 func (s *Slot) run(ctx context.Context, points []oracle.Point) Result {
 	start := time.Now()
 	answers, err := s.separate(ctx, points)
@@ -55,6 +66,9 @@ func (s *Slot) separate(ctx context.Context, points []oracle.Point) (answers []o
 			return nil, err
 		}
 		s.oracle = opened
+	}
+	if len(points) == 0 {
+		return nil, nil
 	}
 	return s.oracle.Separate(ctx, points)
 }
