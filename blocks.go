@@ -16,6 +16,8 @@ const (
 	// the master's LP; a tree needs the finer cuts more.
 	linearGroups  = 200
 	integerGroups = 2000
+	// leastBlocks is the least number of parts in which the subproblems are handed out, however few the groups.
+	leastBlocks = 64
 	// leastShards is fixed, so that on small machines the search does not depend on the number of threads.
 	leastShards = 4
 	// leastClusterShards leaves work for the workers that join a service's job after its start.
@@ -27,7 +29,7 @@ const (
 // groups is the most cost variables that the master may have, or 0 for no limit.
 func (j *job) groups() int {
 	switch {
-	case j.options.Groups == MultiCut:
+	case j.options.Groups == MultiCut, j.options.Groups == 0 && j.options.Recourse != nil:
 		return 0
 	case j.options.Groups > 0:
 		return j.options.Groups
@@ -38,13 +40,15 @@ func (j *job) groups() int {
 	}
 }
 
-// blockLimit is groups, unless that would leave threads idle; the master then sees groups of these blocks. The unified
-// oracle needs the master's own estimate for each block, so it is not regrouped.
+// blockLimit is groups, unless that would leave threads idle; the master then sees groups of these blocks. It does not
+// depend on the machine, so that a checkpoint's cuts hold on any other. The unified oracle needs the master's own
+// estimate for each block, so it is not regrouped.
 func (j *job) blockLimit() int {
-	if groups := j.groups(); groups == 0 || groups >= j.shards() || j.options.Oracle == OracleUnified {
+	groups := j.groups()
+	if groups == 0 || groups >= leastBlocks || j.options.Oracle == OracleUnified {
 		return groups
 	}
-	return j.shards()
+	return groups * ((leastBlocks + groups - 1) / groups)
 }
 
 // threads is the number in each process that solves subproblems.
@@ -80,7 +84,7 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 			return nil, err
 		}
 	}
-	if groups := j.groups(); groups > 0 && groups < len(p.Weights) && (j.plan != nil || j.options.Groups > 0) {
+	if groups := j.groups(); groups > 0 && groups < len(p.Weights) {
 		grouped := group.New(p.Oracle, p.Weights, groups)
 		p.Oracle, p.Weights, p.Source = grouped, grouped.Weights, nil
 	}

@@ -43,11 +43,8 @@ func Evaluate(ctx context.Context, p *model.Problem, firstStage map[string]float
 	if err != nil {
 		return nil, err
 	}
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
-		defer cancel()
-	}
+	ctx, cancel := j.withTimeLimit(ctx)
+	defer cancel()
 	if err := j.prepare(ctx); err != nil {
 		return nil, err
 	}

@@ -23,6 +23,9 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	if j.options.Workers > 0 {
 		j.warnings = append(j.warnings, "the extensive form is solved in this process, so no workers were started")
 	}
+	if j.resumed != nil {
+		return master.Outcome{}, refuse("the method extensive cannot resume a checkpoint; use --method auto")
+	}
 	optimum, err := j.optimize(ctx, j.problem, lp.OptimizeOptions{
 		Gap: j.gap(), Nodes: j.options.NodeLimit,
 		Progress: func(nodes int64, bound, incumbent float64) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/cluster"
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/lp"
@@ -27,6 +28,9 @@ type job struct {
 	first   *decompose.FirstStage
 	// plan is nil under MethodExtensive and with the caller's own recourse.
 	plan *decompose.Plan
+	// resumed is the checkpoint to go on from, or nil; resumedFits says that it is known to be of this problem.
+	resumed     *checkpoint.Checkpoint
+	resumedFits bool
 	// method is what runs, and reason says why.
 	method   Method
 	reason   string

@@ -36,7 +36,8 @@ func (j *job) chooseMethod(ctx context.Context) error {
 func (j *job) integerFirstStage() bool { return slices.Contains(j.first.LP.Integer, true) }
 
 func (j *job) automaticMethod() (Method, string) {
-	plain := j.options.Workers == 0 && j.options.DebugSolution == nil &&
+	plain := j.options.Workers == 0 && j.options.DebugSolution == nil && j.options.Checkpoints.Save == nil &&
+		j.resumed == nil &&
 		(j.options.Oracle == "" || j.options.Oracle == OracleAuto)
 	switch {
 	case plain && j.plan != nil && j.plan.Subproblems <= 1:
@@ -78,7 +79,7 @@ func (j *job) masterOptions(ctx context.Context) (master.Options, error) {
 			return options, err
 		}
 	}
-	if j.plan != nil && !j.integerFirstStage() {
+	if j.plan != nil && !j.integerFirstStage() && (j.resumed == nil || j.resumed.Centre == nil) {
 		options.Start = j.meanValueStart(ctx)
 	}
 	return options, nil

@@ -120,6 +120,7 @@ type Checkpoints struct {
 	Interval time.Duration
 	Now      <-chan struct{}
 	// Resume lists earlier checkpoints, the newest first. The solve goes on from the first that is sound, with a warning
-	// for each damaged one before it. One of another problem is refused.
+	// for each damaged one before it. One of another problem is refused, and so is a list with no sound one. Time and
+	// nodes go on from the checkpoint, in the result and for TimeLimit and NodeLimit.
 	Resume [][]byte
 }

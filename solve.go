@@ -16,16 +16,19 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	if err != nil {
 		return nil, err
 	}
-	if options.TimeLimit > 0 {
-		var cancel context.CancelFunc
-		ctx, cancel = context.WithTimeout(ctx, options.TimeLimit)
-		defer cancel()
+	if err := j.findCheckpoint(); err != nil {
+		return nil, err
 	}
+	ctx, cancel := j.withTimeLimit(ctx)
+	defer cancel()
 	outcome, err := j.solve(ctx)
 	switch {
 	case err == nil:
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		outcome = emptyOutcome(master.Stopped, "")
+		if j.resumedFits {
+			outcome.State, outcome.X = master.StateOf(j.resumed), j.resumed.Incumbent
+		}
 	case errors.Is(err, lp.ErrNumerical):
 		outcome = emptyOutcome(master.Numerical, err.Error())
 	default:
@@ -34,8 +37,18 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	return j.result(ctx, outcome), nil
 }
 
+func (j *job) withTimeLimit(ctx context.Context) (context.Context, context.CancelFunc) {
+	if j.options.TimeLimit == 0 {
+		return ctx, func() {}
+	}
+	return context.WithDeadline(ctx, j.started.Add(j.options.TimeLimit))
+}
+
 func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if err := j.prepare(ctx); err != nil {
+		return master.Outcome{}, err
+	}
+	if err := j.checkResumed(); err != nil {
 		return master.Outcome{}, err
 	}
 	if err := j.chooseMethod(ctx); err != nil {
@@ -58,5 +71,6 @@ func (j *job) solveDecomposed(ctx context.Context) (master.Outcome, error) {
 		return master.Outcome{}, err
 	}
 	defer release()
+	j.connectCheckpoints(&problem, &options)
 	return master.Solve(ctx, problem, options)
 }

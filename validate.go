@@ -27,6 +27,8 @@ func (o *Options) validate() error {
 		return refuse("the gap is %v; it must be a number from 0 up, such as 1e-4", o.Gap)
 	case o.TimeLimit < 0 || o.NodeLimit < 0 || o.Samples < 0:
 		return refuse("the time limit, the node limit and the number of samples cannot be negative; 0 means none")
+	case o.Checkpoints.Interval < 0:
+		return refuse("the time between checkpoints cannot be negative")
 	case o.Threads < 0 || o.Workers < 0 || o.Threads > mostProcessors || o.Workers > mostProcessors:
 		return refuse("threads and workers must each be from 0 to %d", mostProcessors)
 	case o.Groups < MultiCut:

@@ -38,7 +38,6 @@ type cut struct {
 	idle int
 	// lastUsed is the pool's clock when the cut was last asked for.
 	lastUsed int64
-	pooled   bool
 }
 
 func (c *cut) boundsBlock() bool { return c.family == optimality || c.family == rounding }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/pkg/cglp"
 	"github.com/sunder-opt/sunder/pkg/oracle"
@@ -64,6 +65,16 @@ type Options struct {
 	// Known, if not nil, is a feasible first stage. The solve fails at the first step that wrongly excludes it.
 	Known    []float64
 	Progress func(State)
+	// Resume, if not nil, is a checkpoint to go on from, and Keeper, if not nil, takes new ones.
+	Resume *checkpoint.Checkpoint
+	Keeper Keeper
+}
+
+// Keeper takes the master's checkpoints: whenever it says that one is due, and when a limit ends the solve.
+type Keeper interface {
+	Due() bool
+	// Keep is done with the checkpoint when it returns.
+	Keep(*checkpoint.Checkpoint)
 }
 
 // State is where a solve stands. Bounds start at -Inf and the incumbent at +Inf.
@@ -118,7 +129,7 @@ func Solve(ctx context.Context, p Problem, options Options) (Outcome, error) {
 func confirmUnbounded(ctx context.Context, p Problem, options Options, work State, cause string) (Outcome, error) {
 	p.First.Cost = make([]float64, len(p.First.Cost))
 	p.Weights = make([]float64, len(p.Weights))
-	options.Known, options.Progress = nil, nil
+	options.Known, options.Progress, options.Resume, options.Keeper = nil, nil, nil, nil
 	outcome, err := attempt(ctx, p, options, work)
 	if outcome.X != nil {
 		outcome.Status, outcome.Message = Unbounded, cause
@@ -135,7 +146,14 @@ func attempt(ctx context.Context, p Problem, options Options, work State) (Outco
 		return Outcome{}, err
 	}
 	defer s.close()
-	return s.conclude(ctx, s.run(ctx))
+	if options.Resume != nil {
+		s.resume(options.Resume)
+	}
+	outcome, err := s.conclude(ctx, s.run(ctx))
+	if err == nil && options.Keeper != nil && (outcome.Status == Stopped || outcome.Status == NodeLimit) {
+		options.Keeper.Keep(s.snapshot())
+	}
+	return outcome, err
 }
 
 func (s *solver) run(ctx context.Context) error {
@@ -145,12 +163,14 @@ func (s *solver) run(ctx context.Context) error {
 	if err := s.solveRelaxation(ctx); err != nil {
 		return err
 	}
-	s.state.RootBound = min(s.state.Bound, s.state.Incumbent)
+	if s.state.Nodes == 0 {
+		s.state.RootBound = min(s.state.Bound, s.state.Incumbent)
+	}
 	if len(s.integers) == 0 {
 		return nil
 	}
 	if s.finished() {
-		s.state.Nodes++
+		s.state.Nodes = max(s.state.Nodes, 1)
 		return nil
 	}
 	switch s.options.Algorithm {

@@ -41,7 +41,7 @@ func (p *pool) intern(c *cut) (stored *cut, fresh bool) {
 }
 
 func (p *pool) keep(c *cut) {
-	c.pooled, c.lastUsed = true, p.clock
+	c.lastUsed = p.clock
 	p.byHash[c.hash] = c
 	p.nonzeros += len(c.Index) + 1
 	if c.boundsBlock() {
@@ -169,7 +169,6 @@ func (p *pool) forget(stale func(*cut) bool) {
 		if p.byHash[c.hash] == c {
 			delete(p.byHash, c.hash)
 		}
-		c.pooled = false
 		p.nonzeros -= len(c.Index) + 1
 		return true
 	}

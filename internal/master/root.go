@@ -16,18 +16,20 @@ const rootPatience = 5
 type centre struct {
 	x     []float64
 	value float64 // +Inf until a feasible point is priced
+	// radius is the half-width of the trust region, or 0 before there is one.
+	radius float64
 }
 
 // solveRelaxation solves the master's LP relaxation: a stabilised loop does the bulk, and the plain one finishes.
 func (s *solver) solveRelaxation(ctx context.Context) error {
-	best := &centre{value: math.Inf(1)}
+	best := &s.centre
 	for j := range s.lower {
 		if s.lower[j] > s.upper[j] {
 			s.prove(math.Inf(1))
 			return nil
 		}
 	}
-	if len(s.integers) > 0 {
+	if len(s.integers) > 0 && s.relaxation.unpriced > 0 {
 		if err := s.findFloors(ctx); err != nil {
 			return err
 		}

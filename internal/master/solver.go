@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
@@ -19,7 +20,11 @@ type solver struct {
 	pool         *pool
 	incumbent    []float64
 	core         []float64
-	known        *knownSolution
+	centre       centre
+	// tree is nil until it is searched, and storedTree is what a checkpoint left of one until then.
+	tree       *tree
+	storedTree *checkpoint.Tree
+	known      *knownSolution
 	// fault is the first step that excluded the known solution.
 	fault error
 	// estimates is the buffer for the T of a point.
@@ -30,6 +35,7 @@ func newSolver(p Problem, options Options, work State) (*solver, error) {
 	s := &solver{
 		problem: p, options: options, state: work,
 		lower: slices.Clone(p.First.Lower), upper: slices.Clone(p.First.Upper),
+		centre:    centre{value: math.Inf(1)},
 		pool:      newPool(len(p.Weights)),
 		estimates: make([]float64, len(p.Weights)),
 	}
@@ -82,7 +88,11 @@ func (s *solver) prove(bound float64) {
 	s.report()
 }
 
+// report tells of the state, and saves it when that is due. It is called only where the state is consistent.
 func (s *solver) report() {
+	if keeper := s.options.Keeper; keeper != nil && keeper.Due() {
+		keeper.Keep(s.snapshot())
+	}
 	if s.options.Progress != nil {
 		state := s.state
 		state.Bound = min(state.Bound, state.Incumbent)

@@ -18,7 +18,9 @@ const (
 // tree is the state of BendersBnB.
 type tree struct {
 	*solver
-	open queue
+	// current is the node in hand, and open holds the others.
+	current *node
+	open    queue
 	// discarded is the least bound of all that was given up: pruned nodes, and what fixings removed.
 	discarded float64
 	serial    int64
@@ -49,19 +51,29 @@ func (s *solver) bendersBnB(ctx context.Context) error {
 		}
 		defer t.splitter.close()
 	}
-	next := &node{bound: s.state.Bound}
-	for next != nil && !s.finished() {
+	t.start()
+	for t.current != nil && !s.finished() {
 		if s.options.NodeLimit > 0 && s.state.Nodes >= s.options.NodeLimit {
 			return errNodeLimit
 		}
-		children, err := t.explore(ctx, next)
+		children, err := t.explore(ctx, t.current)
 		if err != nil {
 			return err
 		}
-		next = t.pickNext(children)
-		t.proveLeast(next)
+		t.current = t.pickNext(children)
+		t.proveLeast()
 	}
 	return nil
+}
+
+// start takes the root in hand, or the best node of a stored tree.
+func (t *tree) start() {
+	t.tree, t.current = t, &node{bound: t.state.Bound}
+	if t.storedTree != nil {
+		t.resume(t.storedTree)
+		t.current, t.storedTree = t.pickNext(nil), nil
+		t.proveLeast()
+	}
 }
 
 // explore solves a node, and returns its children, the preferred one first, unless it is closed.
@@ -150,14 +162,14 @@ func (t *tree) pickNext(children []*node) *node {
 }
 
 // proveLeast records the least bound over all parts of the search.
-func (t *tree) proveLeast(next *node) {
+func (t *tree) proveLeast() {
 	least := t.discarded
 	t.state.OpenNodes = int64(t.open.Len())
 	if t.open.Len() > 0 {
 		least = min(least, t.open[0].bound)
 	}
-	if next != nil {
-		least = min(least, next.bound)
+	if t.current != nil {
+		least = min(least, t.current.bound)
 		t.state.OpenNodes++
 	}
 	t.prove(least)

@@ -24,7 +24,7 @@ func (s *solver) trustRegion(ctx context.Context, best *centre) error {
 	if err := s.kelley(ctx, best, func() bool { return best.x != nil }); err != nil || best.x == nil {
 		return err
 	}
-	box := newBox(best.x)
+	box := newBox(best)
 	for round := 1; !s.relaxationSolved(best); round++ {
 		for j, v := range best.x {
 			r.setBounds(j, max(s.lower[j], v-box.radius), min(s.upper[j], v+box.radius))
@@ -82,14 +82,19 @@ func (s *solver) liftBox(ctx context.Context) error {
 	return nil
 }
 
+// box is the trust region around a centre.
 type box struct {
-	radius, scale float64
-	losses        int
+	*centre
+	scale  float64
+	losses int
 }
 
-func newBox(x []float64) *box {
-	scale := max(1, distance(x, make([]float64, len(x))))
-	return &box{radius: firstRadius * scale, scale: scale}
+func newBox(best *centre) *box {
+	scale := max(1, distance(best.x, make([]float64, len(best.x))))
+	if best.radius == 0 {
+		best.radius = firstRadius * scale
+	}
+	return &box{centre: best, scale: scale}
 }
 
 // adapt resizes the box after a step of the given length, which gained the given share of its promise.
