@@ -1,0 +1,36 @@
+package format
+
+import (
+	"context"
+	"slices"
+)
+
+// Parts is what a problem is made of. ReadFS reads it from Source in a file system that holds only Files.
+type Parts struct {
+	Source Source
+	// Files has each path once, spelled as Source spells it.
+	Files []string
+	// Warnings tell how the files were chosen. Reading from Source does not repeat them.
+	Warnings []string
+}
+
+// Resolve finds the files on this machine that Read would read.
+func Resolve(ctx context.Context, source Source) (Parts, error) {
+	l := locator{ctx, machine{}}
+	found, err := l.locate(source)
+	switch {
+	case err != nil:
+		return Parts{}, err
+	case found.kind == coreFile:
+		files := found.triple
+		return Parts{
+			Source: Source{Core: files[coreFile], Time: files[timeFile], Stoch: files[stochFile]},
+			Files:  slices.Compact(slices.Sorted(slices.Values(files[:]))), Warnings: found.warnings,
+		}, nil
+	case found.kind == modelFile || found.kind == unknownFile:
+		if _, err := l.read(found); err != nil {
+			return Parts{}, err
+		}
+	}
+	return Parts{Source: Source{Path: found.path}, Files: []string{found.path}}, nil
+}
