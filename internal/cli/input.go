@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/sunder-opt/sunder/internal/format"
 	"github.com/sunder-opt/sunder/pkg/model"
@@ -18,10 +19,7 @@ type input struct{ source format.Source }
 
 // bind gives the command the flags that name a problem, and the arguments FILE and then others.
 func (in *input) bind(cmd *cobra.Command, others ...string) {
-	flags := cmd.Flags()
-	flags.Var(fileName(&in.source.Core, "FILE"), "core", "the SMPS core file")
-	flags.Var(fileName(&in.source.Time, "FILE"), "time", "the SMPS time file")
-	flags.Var(fileName(&in.source.Stoch, "FILE"), "stoch", "the SMPS stoch file")
+	in.bindParts(cmd.Flags())
 	cmd.Args = func(cmd *cobra.Command, arguments []string) error {
 		if in.source != (format.Source{}) && len(arguments) <= len(others) {
 			return operands(others...)(cmd, arguments)
@@ -31,6 +29,12 @@ func (in *input) bind(cmd *cobra.Command, others ...string) {
 		}
 		return operands(append([]string{"FILE"}, others...)...)(cmd, arguments)
 	}
+}
+
+func (in *input) bindParts(flags *pflag.FlagSet) {
+	flags.Var(fileName(&in.source.Core, "FILE"), "core", "the SMPS core file")
+	flags.Var(fileName(&in.source.Time, "FILE"), "time", "the SMPS time file")
+	flags.Var(fileName(&in.source.Stoch, "FILE"), "stoch", "the SMPS stoch file")
 }
 
 func (in *input) read(ctx context.Context) (*model.Problem, error) {

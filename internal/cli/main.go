@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"os"
 	"runtime/debug"
 	"slices"
@@ -17,14 +16,6 @@ import (
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
-// The exit codes.
-const (
-	exitResult      = 0
-	exitFailure     = 1
-	exitBadInput    = 2
-	exitInterrupted = 130
-)
-
 // Main runs the command line in this process, and returns its exit code.
 func Main(arguments []string) int {
 	ctx, stop := interruptible(context.Background())
@@ -34,22 +25,6 @@ func Main(arguments []string) int {
 	root.SetOut(os.Stdout)
 	root.SetErr(os.Stderr)
 	return exitCode(root.ExecuteContext(ctx), os.Stderr)
-}
-
-// exitCode reports how a command ended.
-func exitCode(err error, stderr io.Writer) int {
-	switch {
-	case err == nil:
-		return exitResult
-	case errors.Is(err, context.Canceled):
-		fmt.Fprintln(stderr, "sunder: interrupted")
-		return exitInterrupted
-	}
-	fmt.Fprintln(stderr, "sunder:", printable(err.Error()))
-	if _, isInput := errors.AsType[*model.InputError](err); isInput {
-		return exitBadInput
-	}
-	return exitFailure
 }
 
 func rootCommand() *cobra.Command {

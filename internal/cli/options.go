@@ -28,6 +28,10 @@ func bindMachinery(flags *pflag.FlagSet, o *sunder.Options) {
 	flags.Var(whole(&o.Threads, 0, mostThreads), "threads", "threads in each process (default: share all cores)")
 	flags.Var(whole(&o.Workers, 0, mostWorkers), "workers", "worker processes to start (default 0: solve here)")
 	flags.Var(fileName(&o.WorkerPath, "FILE"), "worker-path", "sunder-worker (default: beside sunder, or on PATH)")
+	bindSolver(flags, o)
+}
+
+func bindSolver(flags *pflag.FlagSet, o *sunder.Options) {
 	flags.Var(choice(&o.Solver, "clp", "highs"), "solver", "LP back end: clp (default) or highs")
 }
 

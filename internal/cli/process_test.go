@@ -15,10 +15,19 @@ import (
 	"time"
 
 	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/checkpoint"
+	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 )
 
 // patience only keeps a hung process from hanging the tests.
 const patience = 2 * time.Minute
+
+func must(t *testing.T, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}
 
 // longSolve is a real process, in a group of its own like a shell's job, on a problem that takes minutes.
 type longSolve struct {
@@ -58,13 +67,18 @@ func startLongSolve(t *testing.T, flags ...string) *longSolve {
 // awaitIncumbent reads the progress table up to its first starred row.
 func (s *longSolve) awaitIncumbent(t *testing.T) {
 	t.Helper()
+	s.awaitLine(t, "*")
+}
+
+func (s *longSolve) awaitLine(t *testing.T, start string) {
+	t.Helper()
 	for s.stderr.Scan() {
 		t.Log(s.stderr.Text())
-		if strings.HasPrefix(s.stderr.Text(), "*") {
+		if strings.HasPrefix(s.stderr.Text(), start) {
 			return
 		}
 	}
-	t.Fatal("the solve ended without showing an incumbent")
+	t.Fatalf("the solve ended without a line that starts with %q", start)
 }
 
 // finish checks how the process ends, and that none of its workers outlives it.
@@ -101,9 +115,9 @@ func TestASignalPrintsTheBestResultSoFarAndLeavesNoProcess(t *testing.T) {
 			t.Parallel()
 			s := startLongSolve(t, "--workers", strconv.Itoa(c.workers))
 			s.awaitIncumbent(t)
-			if err := syscall.Kill(-s.Process.Pid, c.signal); err != nil {
-				t.Fatal(err)
-			}
+			must(t, syscall.Kill(-s.Process.Pid, syscall.SIGUSR1))
+			s.awaitLine(t, "warning: SIGUSR1 saves nothing")
+			must(t, syscall.Kill(-s.Process.Pid, c.signal))
 			result, workers := s.finish(t, exitInterrupted, sunder.StatusInterrupted)
 			if result.Objective == nil || len(result.FirstStage) != 250 {
 				t.Errorf("the incumbent was lost: %+v", result)
@@ -130,6 +144,50 @@ func TestANodeLimitGivesABoundAndLeavesNoProcess(t *testing.T) {
 	result, workers := s.finish(t, exitResult, sunder.StatusNodeLimit)
 	if result.Stats.Nodes != 3 || result.Bound == nil || workers != 2 {
 		t.Errorf("%d workers gave %+v", workers, result)
+	}
+}
+
+func TestASearchOutlivesAKillAndATermination(t *testing.T) {
+	t.Parallel()
+	file := filepath.Join(t.TempDir(), "search")
+	saved := func() *checkpoint.Checkpoint {
+		found, err := checkpoint.ReadFiles(file)
+		must(t, err)
+		c, err := checkpoint.Decode(found[0])
+		must(t, err)
+		return c
+	}
+	start := func(interval string) *longSolve {
+		return startLongSolve(t, "--checkpoint", file, "--resume", file, "--checkpoint-interval", interval)
+	}
+
+	s := start("1h")
+	s.awaitIncumbent(t)
+	must(t, s.Process.Signal(syscall.SIGUSR1))
+	s.awaitLine(t, "saved a checkpoint")
+	must(t, s.Process.Kill())
+	_ = s.Wait()
+	first := saved()
+
+	s = start("0.05")
+	s.awaitLine(t, "resuming from")
+	clustertest.Eventually(t, "the interval has brought more work", func() bool {
+		return saved().Work.Rounds > first.Work.Rounds
+	})
+	must(t, s.Process.Kill())
+	_ = s.Wait()
+	second := saved()
+
+	s = start("1h")
+	s.awaitIncumbent(t)
+	must(t, s.Process.Signal(syscall.SIGTERM))
+	s.awaitLine(t, "the search is saved")
+	result, _ := s.finish(t, exitInterrupted, sunder.StatusInterrupted)
+	if *result.Objective > first.Objective || *result.Bound < second.Bound || result.Stats.Rounds < second.Work.Rounds {
+		t.Errorf("work was lost: %+v after %+v", result.Stats, second.Work)
+	}
+	if last := saved(); last.Seconds <= second.Seconds || result.Stats.Seconds < last.Seconds {
+		t.Errorf("%v s in the result, after checkpoints at %v and %v", result.Stats.Seconds, second.Seconds, last.Seconds)
 	}
 }
 

@@ -28,15 +28,21 @@ const (
 type progress struct {
 	mutex  sync.Mutex
 	latest sunder.Progress
+	start  time.Time
+	notes  []string // not printed yet
+	held   string   // why there are no rows at present
 
 	table  table
-	start  time.Time
+	quiet  bool   // only notes are printed
+	shown  string // the last hold that was printed
 	done   chan struct{}
 	ticker sync.WaitGroup
 }
 
-func showProgress(stderr io.Writer, start time.Time) *progress {
-	p := &progress{table: table{out: stderr, width: terminalWidth(stderr)}, start: start, done: make(chan struct{})}
+func showProgress(stderr io.Writer, start time.Time, quiet bool) *progress {
+	p := &progress{
+		table: table{out: stderr, width: terminalWidth(stderr)}, start: start, quiet: quiet, done: make(chan struct{}),
+	}
 	p.ticker.Go(func() {
 		clock := time.NewTicker(tick)
 		defer clock.Stop()
@@ -45,31 +51,73 @@ func showProgress(stderr io.Writer, start time.Time) *progress {
 			case <-p.done:
 				return
 			case <-clock.C:
-				p.table.show(time.Since(start), p.state())
+				p.draw()
 			}
 		}
 	})
 	return p
 }
 
+// update also sets the clock, if the solve began elsewhere or earlier. A report's delay does not move it.
 func (p *progress) update(state sunder.Progress) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
+	elapsed := seconds(state.Seconds)
+	if state.Seconds != p.latest.Seconds && (time.Since(p.start)-elapsed).Abs() > shortestPause {
+		p.start = time.Now().Add(-elapsed)
+	}
 	p.latest = state
 }
 
-func (p *progress) state() sunder.Progress {
+// note prints a line between the rows.
+func (p *progress) note(line string) {
 	p.mutex.Lock()
 	defer p.mutex.Unlock()
-	return p.latest
+	p.notes = append(p.notes, line)
 }
 
-// stop ends the table with the result's row, if there is a result.
+// hold stops the rows and gives the reason, unless it is gone by the next tick. No reason lets the rows go on.
+func (p *progress) hold(reason string) {
+	p.mutex.Lock()
+	defer p.mutex.Unlock()
+	if p.held != "" {
+		p.start = time.Now().Add(-seconds(p.latest.Seconds))
+	}
+	p.held = reason
+}
+
+func (p *progress) draw() {
+	p.printNotes()
+	p.mutex.Lock()
+	state, elapsed, held := p.latest, time.Since(p.start), p.held
+	p.mutex.Unlock()
+	switch {
+	case p.quiet:
+	case held == "":
+		p.table.show(elapsed, state)
+	case held != p.shown:
+		p.table.say(held)
+	}
+	p.shown = held
+}
+
+func (p *progress) printNotes() {
+	p.mutex.Lock()
+	notes := p.notes
+	p.notes = nil
+	p.mutex.Unlock()
+	for _, line := range notes {
+		p.table.say(line)
+	}
+}
+
+// stop ends the table with the result's row, if there is a result. Nothing may update it any more.
 func (p *progress) stop(result *sunder.Result) {
 	close(p.done)
 	p.ticker.Wait()
+	p.printNotes()
 	p.table.erase()
-	if result == nil {
+	if result == nil || p.quiet {
 		return
 	}
 	last := sunder.Progress{
@@ -77,10 +125,12 @@ func (p *progress) stop(result *sunder.Result) {
 		BendersCuts: result.Stats.BendersCuts, DisjunctiveCuts: result.Stats.DisjunctiveCuts,
 	}
 	if result.Status != sunder.StatusOptimal {
-		last.OpenNodes = p.state().OpenNodes
+		last.OpenNodes = p.latest.OpenNodes
 	}
-	p.table.keep(time.Since(p.start), last)
+	p.table.keep(seconds(result.Stats.Seconds), last)
 }
+
+func seconds(s float64) time.Duration { return time.Duration(s * float64(time.Second)) }
 
 // terminalWidth is 0 for anything but a terminal that can rewrite a line.
 func terminalWidth(w io.Writer) int {
@@ -111,7 +161,7 @@ func (t *table) show(elapsed time.Duration, state sunder.Progress) {
 		pause = shortestPause
 	}
 	switch {
-	case elapsed-t.keptAt >= pause:
+	case (elapsed - t.keptAt).Abs() >= pause: // the clock goes back when a job resumes from a checkpoint
 		t.keep(elapsed, state)
 	case t.width > 0:
 		t.head()
@@ -127,6 +177,11 @@ func (t *table) keep(elapsed time.Duration, state sunder.Progress) {
 	t.head()
 	fmt.Fprintln(t.out, t.row(elapsed, state))
 	t.keptAt, t.incumbent = elapsed, known(state.Incumbent, cell)
+}
+
+func (t *table) say(line string) {
+	t.erase()
+	fmt.Fprintln(t.out, printable(line))
 }
 
 func (t *table) head() {

@@ -53,7 +53,7 @@ func TestATerminalGetsALiveRowThatFitsAndIsErased(t *testing.T) {
 
 func TestTheTableMovesWhileTheSolveIsSilent(t *testing.T) {
 	reader, writer := io.Pipe()
-	p := showProgress(writer, time.Now().Add(-time.Minute))
+	p := showProgress(writer, time.Now().Add(-time.Minute), false)
 	lines := bufio.NewScanner(reader)
 	lines.Scan() // the heading
 	if !lines.Scan() || !strings.Contains(lines.Text(), "s ") {

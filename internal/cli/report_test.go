@@ -8,7 +8,6 @@ import (
 
 	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/pkg/cglp"
-	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 func TestNamesCannotSteerTheTerminal(t *testing.T) {
@@ -26,12 +25,10 @@ func TestNamesCannotSteerTheTerminal(t *testing.T) {
 
 func TestASummaryListsTheNonzeroFirstStageInOrderAndCutsItShort(t *testing.T) {
 	result := &sunder.Result{Objective: new(15802589.698123), FirstStage: map[string]float64{}}
-	var columns []model.Column
 	for k := range 60 {
-		columns = append(columns, model.Column{Name: fmt.Sprint("x", k)})
-		result.FirstStage[columns[k].Name] = float64(k % 2)
+		result.FirstStage[fmt.Sprint("x", k)] = float64(k % 2)
 	}
-	got := summary(result, columns)
+	got := summary(result)
 	for _, want := range []string{"15802589.7\n", "30 of 60 nonzero\n  x1   1\n  x3   1\n", "x39  1\n  and 10 more"} {
 		if !strings.Contains(got, want) {
 			t.Errorf("%q is missing from\n%s", want, got)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/rogpeppe/go-internal/testscript"
 
+	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/testfiles"
 	"github.com/sunder-opt/sunder/internal/worker"
 )
@@ -41,7 +42,9 @@ func runScripts(t *testing.T, dir string, variables ...string) {
 	testscript.Run(t, testscript.Params{
 		Dir:                 dir,
 		RequireExplicitExec: true,
-		Cmds:                map[string]func(*testscript.TestScript, bool, []string){"exits": exits, "field": field},
+		Cmds: map[string]func(*testscript.TestScript, bool, []string){
+			"exits": exits, "field": field, "agree": agree,
+		},
 		Setup: func(env *testscript.Env) error {
 			env.Vars = append(env.Vars, variables...)
 			return copyExamples(env.WorkDir)
@@ -88,4 +91,12 @@ func field(ts *testscript.TestScript, negated bool, arguments []string) {
 	if matches == negated {
 		ts.Fatalf("%s is %v", arguments[1], value)
 	}
+}
+
+// agree is the script command "agree FILE FILE", which checks that two results have one status and objective.
+func agree(ts *testscript.TestScript, _ bool, files []string) {
+	var want sunder.Result
+	ts.Check(json.Unmarshal([]byte(ts.ReadFile(files[1])), &want))
+	field(ts, false, []string{files[0], "status", string(want.Status)})
+	field(ts, false, []string{files[0], "objective", digits(*want.Objective)})
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sunder-opt/sunder"
-	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 // solving is one run of sunder solve.
@@ -19,6 +18,7 @@ type solving struct {
 	input         input
 	output        output
 	options       sunder.Options
+	checkpoints   checkpointing
 	quiet         bool
 	debugSolution string
 	cpuProfile    string
@@ -33,7 +33,8 @@ func solveCommand() *cobra.Command {
 			"error. Ctrl-C prints the best result so far.\n\n" + aboutFile,
 		Example: `  sunder solve examples/newsvendor
   sunder solve storm.cor --samples 1000 --seed 7 --workers 2
-  sunder solve ga250a-1 --method disjunctive --time-limit 10m --out result.json`,
+  sunder solve ga250a-1 --method disjunctive --time-limit 10m --out result.json
+  sunder solve ga500a-1 --checkpoint search.ckpt --resume search.ckpt`,
 		RunE: func(cmd *cobra.Command, _ []string) error { return s.run(cmd) },
 	}
 	flags := cmd.Flags()
@@ -44,6 +45,7 @@ func solveCommand() *cobra.Command {
 	bindSampling(flags, &s.options)
 	s.output.bind(flags)
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
+	s.checkpoints.bind(flags, &s.options.Checkpoints)
 	s.input.bind(cmd)
 	flags.Var(fileName(&s.debugSolution, "FILE"), "debug-solution",
 		"fail at the first step that excludes this result's optimal first stage")
@@ -55,6 +57,9 @@ func solveCommand() *cobra.Command {
 
 func (s *solving) run(cmd *cobra.Command) (err error) {
 	if err := s.output.check(s.input.files()); err != nil {
+		return err
+	}
+	if err := s.checkpoints.check(cmd, &s.options, s.output.path, s.input.files()); err != nil {
 		return err
 	}
 	if s.debugSolution != "" {
@@ -83,20 +88,20 @@ func (s *solving) profiled(cmd *cobra.Command) error {
 }
 
 func (s *solving) solveAndReport(cmd *cobra.Command) error {
-	start := time.Now()
-	stopProgress := func(*sunder.Result) {}
-	if !s.quiet {
-		table := showProgress(cmd.ErrOrStderr(), start)
-		s.options.Progress, stopProgress = table.update, table.stop
+	table := showProgress(cmd.ErrOrStderr(), time.Now(), s.quiet)
+	var result *sunder.Result
+	stopListening, err := s.checkpoints.attach(&s.options.Checkpoints, table.note)
+	if err == nil {
+		result, err = s.readAndSolve(cmd.Context(), table)
 	}
-	result, columns, err := s.readAndSolve(cmd.Context())
-	stopProgress(result)
+	stopListening()
+	table.stop(result)
 	if err != nil {
-		return err
+		return s.checkpoints.blame(err)
 	}
-	result.Stats.Seconds = time.Since(start).Seconds()
+	s.checkpoints.advise(cmd.ErrOrStderr(), result.Status)
 	warn(cmd.ErrOrStderr(), result.Warnings)
-	if err := s.output.deliver(cmd.OutOrStdout(), result, summary(result, columns)); err != nil {
+	if err := s.output.deliver(cmd.OutOrStdout(), result, summary(result)); err != nil {
 		return err
 	}
 	return verdict(result)
@@ -115,28 +120,41 @@ func verdict(result *sunder.Result) error {
 }
 
 // readAndSolve puts both steps under the one time limit.
-func (s *solving) readAndSolve(ctx context.Context) (*sunder.Result, []model.Column, error) {
+func (s *solving) readAndSolve(ctx context.Context, table *progress) (*sunder.Result, error) {
+	start := time.Now()
 	ctx, cancel := limited(ctx, s.options.TimeLimit)
 	defer cancel()
 	problem, err := s.input.read(ctx)
+	reading := time.Since(start).Seconds()
 	switch {
 	case errors.Is(err, context.DeadlineExceeded):
-		return s.unread(sunder.StatusTimeLimit), nil, nil
+		return s.unread(sunder.StatusTimeLimit, reading), nil
 	case errors.Is(err, context.Canceled):
-		return s.unread(sunder.StatusInterrupted), nil, nil
+		return s.unread(sunder.StatusInterrupted, reading), nil
 	case err != nil:
-		return nil, nil, err
+		return nil, err
+	}
+	if !s.quiet {
+		s.options.Progress = func(state sunder.Progress) {
+			state.Seconds += reading
+			table.update(state)
+		}
 	}
 	result, err := sunder.Solve(ctx, problem, s.options)
-	return result, problem.Columns, err
+	if err != nil {
+		return nil, err
+	}
+	result.Stats.Seconds += reading
+	return result, nil
 }
 
 // unread is the result of a solve that was stopped before it had a problem.
-func (s *solving) unread(status sunder.Status) *sunder.Result {
+func (s *solving) unread(status sunder.Status, seconds float64) *sunder.Result {
 	return &sunder.Result{
 		Version:  sunder.ResultVersion,
 		Status:   status,
 		Method:   cmp.Or(s.options.Method, sunder.MethodAuto),
+		Stats:    sunder.Stats{Seconds: seconds},
 		Warnings: []string{"stopped while reading the input"},
 	}
 }

@@ -1,11 +1,13 @@
 package cli
 
 import (
+	"cmp"
 	"fmt"
+	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/sunder-opt/sunder"
-	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 const (
@@ -13,8 +15,8 @@ const (
 	widestName    = 40 // a longer name does not push the other values to the right
 )
 
-// summary is a result for people. The columns give the order of the first stage.
-func summary(result *sunder.Result, columns []model.Column) string {
+// summary is a result for people.
+func summary(result *sunder.Result) string {
 	var s sheet
 	s.line("Status", string(result.Status))
 	s.line("Reason", result.Message)
@@ -27,7 +29,7 @@ func summary(result *sunder.Result, columns []model.Column) string {
 	s.line("Time", fmt.Sprintf("%.2f s", result.Stats.Seconds))
 	s.line("Work", work(result.Stats))
 	if len(result.FirstStage) > 0 {
-		s.firstStage(result.FirstStage, columns)
+		s.firstStage(result.FirstStage)
 	}
 	return s.String()
 }
@@ -39,13 +41,14 @@ func work(stats sunder.Stats) string {
 		part{stats.Workers, "worker"})
 }
 
-func (s *sheet) firstStage(values map[string]float64, columns []model.Column) {
+func (s *sheet) firstStage(values map[string]float64) {
 	var nonzero []string
-	for _, column := range columns {
-		if values[column.Name] != 0 {
-			nonzero = append(nonzero, column.Name)
+	for name, value := range values {
+		if value != 0 {
+			nonzero = append(nonzero, name)
 		}
 	}
+	slices.SortFunc(nonzero, naturally)
 	s.line("First stage", fmt.Sprintf("%d of %d nonzero", len(nonzero), len(values)))
 	listed := nonzero[:min(len(nonzero), listedColumns)]
 	width := 0
@@ -58,4 +61,20 @@ func (s *sheet) firstStage(values map[string]float64, columns []model.Column) {
 	if rest := len(nonzero) - len(listed); rest > 0 {
 		fmt.Fprintf(s, "  and %d more; --json and --out give them all\n", rest)
 	}
+}
+
+// naturally orders names as people do, with x2 before x10. A result from a master has no other order.
+func naturally(a, b string) int {
+	const numerals = "0123456789"
+	for a != "" && b != "" {
+		m, n := len(a)-len(strings.TrimLeft(a, numerals)), len(b)-len(strings.TrimLeft(b, numerals))
+		if m == 0 || n == 0 {
+			m, n = 1, 1
+		}
+		if order := cmp.Or(cmp.Compare(m, n), cmp.Compare(a[:m], b[:n])); order != 0 {
+			return order
+		}
+		a, b = a[m:], b[n:]
+	}
+	return cmp.Compare(len(a), len(b))
 }
