@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -43,11 +44,16 @@ func exitCode(err error, stderr io.Writer) int {
 		fmt.Fprintln(stderr, "sunder:", printable(err.Error()))
 		return exitInterrupted
 	}
-	fmt.Fprintln(stderr, "sunder:", printable(err.Error()))
+	fmt.Fprintln(stderr, "sunder:", printable(withoutSecrets(err.Error())))
 	if isBadInput(err) {
 		return exitBadInput
 	}
 	return exitFailure
+}
+
+// withoutSecrets cuts the secret from any URL that a message quotes, as one about a misplaced argument does.
+func withoutSecrets(message string) string {
+	return regexp.MustCompile(`://\S*@`).ReplaceAllString(message, "://")
 }
 
 func isBadInput(err error) bool {

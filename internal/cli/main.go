@@ -32,19 +32,23 @@ func rootCommand() *cobra.Command {
 		Use:   "sunder",
 		Short: "Solve two-stage problems by Benders decomposition",
 		Long: `Sunder solves two-stage stochastic programs and decomposable mixed-integer
-programs by Benders decomposition, on threads or on worker processes.
+programs by Benders decomposition, on threads, on worker processes, or on a
+cluster that a sunder-master runs.
 
 Exit codes: 0 a result, 1 a failure, 2 bad input or usage, 130 interrupted.`,
 		Example: `  sunder generate cflp --out plants
   sunder inspect plants
   sunder solve plants --out result.json
-  sunder evaluate plants --solution result.json`,
+  sunder evaluate plants --solution result.json
+  sunder submit plants --wait --nats nats://master:4222 --token-file token`,
 		Version:       version(),
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
 	root.SetFlagErrorFunc(explainFlagError)
 	root.AddCommand(solveCommand(), inspectCommand(), convertCommand(), evaluateCommand(), generateCommand())
+	root.AddCommand(submitCommand(), jobsCommand(), watchCommand(), resultCommand(), cancelCommand(), removeCommand(),
+		workersCommand())
 	root.SetHelpCommand(helpCommand())
 	requireSubcommand(root, "command")
 	return root

@@ -10,6 +10,8 @@ import (
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
+
+	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 )
 
 func repositoryFile(t *testing.T, name string) string {
@@ -23,6 +25,7 @@ func repositoryFile(t *testing.T, name string) string {
 
 func TestTheCommandsOfTheManualAndOfMakeRunWork(t *testing.T) {
 	command := regexp.MustCompile(`(?m)^\t?bin/sunder ([^#\n]*)`)
+	url := clustertest.StartServer(t, "", 0).URL()
 	for _, name := range []string{"README.md", "docs/command-line.md", "Makefile"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
@@ -36,7 +39,7 @@ func TestTheCommandsOfTheManualAndOfMakeRunWork(t *testing.T) {
 			}
 			for _, line := range lines {
 				cmd := exec.CommandContext(t.Context(), "sunder", strings.Fields(line[1])...)
-				cmd.Dir = dir
+				cmd.Dir, cmd.Env = dir, append(os.Environ(), "SUNDER_NATS="+url)
 				if output, err := cmd.CombinedOutput(); err != nil {
 					t.Fatalf("%s: %v\n%s", line[0], err, output)
 				}

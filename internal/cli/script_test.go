@@ -15,6 +15,7 @@ import (
 	"github.com/rogpeppe/go-internal/testscript"
 
 	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 	"github.com/sunder-opt/sunder/internal/testfiles"
 	"github.com/sunder-opt/sunder/internal/worker"
 )
@@ -39,6 +40,8 @@ func TestScriptsOnPublishedFiles(t *testing.T) {
 
 // runScripts runs each script in a folder of its own that has a copy of the examples.
 func runScripts(t *testing.T, dir string, variables ...string) {
+	// No script may ever reach a real master at the default address.
+	variables = append(variables, "SUNDER_NATS="+clustertest.StartServer(t, "", 0).URL())
 	testscript.Run(t, testscript.Params{
 		Dir:                 dir,
 		RequireExplicitExec: true,

@@ -99,9 +99,13 @@ func choice[T ~string](target *T, choices ...T) value[T] {
 
 // fileName refuses an empty name, which is usually an unset shell variable and would otherwise drop the flag unseen.
 func fileName(target *string, placeholder string) value[string] {
+	return required(target, placeholder, "expected a path")
+}
+
+func required(target *string, placeholder, complaint string) value[string] {
 	return value[string]{target, placeholder, func(text string) (string, error) {
 		if text == "" {
-			return "", errors.New("expected a path")
+			return "", errors.New(complaint)
 		}
 		return text, nil
 	}}
