@@ -1,0 +1,128 @@
+package service
+
+import (
+	"bytes"
+	"context"
+	"crypto/tls"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/sunder-opt/sunder/internal/secure"
+)
+
+const httpTimeout = 10 * time.Second
+
+func (m *master) serveHTTP(address *net.TCPAddr) (stop func(), err error) {
+	config, err := m.settings.secrets.ServerTLS()
+	if err != nil {
+		return nil, err
+	}
+	plain, err := net.ListenTCP("tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --http", err)
+	}
+	listener, scheme := net.Listener(plain), "http"
+	if config != nil {
+		listener, scheme = tls.NewListener(plain, config), "https"
+	}
+	m.httpURL = publicURL(scheme, m.settings.http, plain.Addr().(*net.TCPAddr).Port)
+	routes := http.NewServeMux()
+	routes.HandleFunc("GET /healthz", m.reportHealth)
+	routes.Handle("GET /metrics", m.guard(m.metrics(), address.IP.IsLoopback()))
+	server := &http.Server{
+		Handler: routes, ReadHeaderTimeout: httpTimeout, WriteTimeout: httpTimeout, IdleTimeout: time.Minute,
+		ErrorLog: slog.NewLogLogger(m.log.Handler(), slog.LevelDebug),
+	}
+	wait := background(context.Background(), func(context.Context) { _ = server.Serve(listener) })
+	return func() {
+		_ = server.Close()
+		wait()
+	}, nil
+}
+
+func (m *master) reportHealth(w http.ResponseWriter, _ *http.Request) {
+	if !m.healthy.Load() || !m.conn.IsConnected() {
+		http.Error(w, "unavailable", http.StatusServiceUnavailable)
+		return
+	}
+	_, _ = fmt.Fprintln(w, "ok")
+}
+
+// guard asks for the token. A master that has none lets in only a loopback listener's callers.
+func (m *master) guard(inner http.Handler, loopback bool) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, request *http.Request) {
+		scheme, given, _ := strings.Cut(request.Header.Get("Authorization"), " ")
+		switch {
+		case m.token == "" && !loopback:
+			http.Error(w, "the master has no token to check; start it with --token-file", http.StatusForbidden)
+		case m.token != "" && (!strings.EqualFold(scheme, "Bearer") || !secure.Equal(given, m.token)):
+			w.Header().Set("WWW-Authenticate", "Bearer")
+			http.Error(w, "give the secret as a bearer token", http.StatusUnauthorized)
+		default:
+			inner.ServeHTTP(w, request)
+		}
+	})
+}
+
+// probe asks the master that the settings describe for its health.
+func probe(ctx context.Context, s *settings) error {
+	address, err := probeAddress(s)
+	if err != nil {
+		return err
+	}
+	own, err := s.secrets.ServerTLS()
+	if err != nil {
+		return err
+	}
+	transport, scheme := &http.Transport{DisableKeepAlives: true}, "http"
+	if own != nil {
+		transport.TLSClientConfig, scheme = pinned(own.Certificates[0]), "https"
+	}
+	request, err := http.NewRequestWithContext(ctx, http.MethodGet, scheme+"://"+address+"/healthz", nil)
+	if err != nil {
+		return err
+	}
+	response, err := (&http.Client{Transport: transport, Timeout: httpTimeout / 2}).Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	if response.StatusCode != http.StatusOK {
+		return errors.New(response.Status)
+	}
+	return nil
+}
+
+func probeAddress(s *settings) (string, error) {
+	host, port, err := net.SplitHostPort(s.http)
+	if err != nil {
+		return "", errors.New("--http is not a HOST:PORT")
+	}
+	if port == "0" {
+		content, err := os.ReadFile(s.addressFile)
+		if err != nil {
+			return "", fmt.Errorf("with port 0, only --address-file can say where the master is: %w", err)
+		}
+		port = string(bytes.TrimSpace(content[bytes.LastIndexByte(content, ':')+1:]))
+	}
+	if anyHost(host) {
+		host = "127.0.0.1"
+	}
+	return net.JoinHostPort(host, port), nil
+}
+
+// pinned trusts exactly one certificate, under any name: a master's own seldom names the loopback address.
+func pinned(certificate tls.Certificate) *tls.Config {
+	return &tls.Config{InsecureSkipVerify: true, VerifyConnection: func(state tls.ConnectionState) error {
+		if !bytes.Equal(state.PeerCertificates[0].Raw, certificate.Certificate[0]) {
+			return errors.New("the listener's certificate is not the one of --tls-cert")
+		}
+		return nil
+	}}
+}
