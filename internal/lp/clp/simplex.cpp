@@ -1,3 +1,4 @@
+#include "farkas.h"
 #include "scaling.h"
 #include "shim.h"
 
@@ -8,6 +9,7 @@
 #include <ClpSimplexDual.hpp>
 #include <climits>
 #include <cmath>
+#include <malloc.h>
 #include <new>
 #include <utility>
 
@@ -31,6 +33,9 @@ constexpr int keepEverything = 1 | 2 | 4;
 
 // stoppedByEvent is Clp's status after an event handler has ended a solve.
 constexpr int stoppedByEvent = 5;
+
+// finishInPrimal is the status with which Clp's dual simplex hands over to its primal.
+constexpr int finishInPrimal = 10;
 
 // Clp asserts on costs, and mistakes bounds for infinite, beyond this.
 constexpr double largest = 1e19;
@@ -69,7 +74,8 @@ public:
 
   sunder_outcome solve(const sunder_request &request, double *x, double *duals, double *ray) {
     if (bool(request.primal) != (request.effort == Alternate)) primal(0, keepEverything);
-    else dual(0, keepEverything);
+    else if (request.effort == Refactor) dual(0, keepEverything);
+    else watchedDual();
     int pivots = numberIterations_;
     if (needsPrimal()) pivots += primalAfresh();
     sunder::Status status = outcome(request);
@@ -79,14 +85,16 @@ public:
 
     const double *multipliers = dual_;
     double factor = 1 / scale_.objective;
-    if (status == Infeasible && ray_ && algorithm_ < 0 && request.effort != Refactor) {
-      multipliers = ray_;
-      factor = -1;
-    } else if (status == Infeasible || status == Unbounded) {
+    bool proof = status == Infeasible && request.effort != Refactor && (algorithm_ < 0 ? bool(ray_) : holdsProof());
+    if (!proof && (status == Infeasible || status == Unbounded)) {
       pivots += seekFeasibility();
       if (problemStatus_ == 1) status = Infeasible;
       else if (problemStatus_ != 0 || status == Infeasible) status = Failed;
+      // The primal often wipes its duals as it ends.
+      bool wiped = std::count(dual_, dual_ + numberRows_, 0) == numberRows_;
+      proof = status == Infeasible && (wiped ? holdsRowRay() : holdsProof());
     }
+    if (proof) multipliers = ray_, factor = -1;
     for (int j = 0; j < numberColumns_; j++) x[j] = columnActivity_[j] * scale_.column[j];
     for (int i = 0; i < numberRows_; i++) duals[i] = multipliers[i] * scale_.row[i] * factor;
     reload_ |= status == Failed;
@@ -114,13 +122,51 @@ public:
 
 private:
   struct Stopper : Interrupter {
-    const Simplex *simplex;
-    explicit Stopper(const Simplex &owner) : Interrupter(&owner.stop_), simplex(&owner) {}
+    Simplex *simplex;
+    explicit Stopper(Simplex &owner) : Interrupter(&owner.stop_), simplex(&owner) {}
     ClpEventHandler *clone() const override { return new Stopper(*this); }
     int event(Event which) override {
+      if (which == looksEndInDual) simplex->endDual();
+      if (which == endOfFactorization && simplex->stopsDual()) return 0;
       return which == endOfIteration && simplex->pastCutoff() ? 0 : Interrupter::event(which);
     }
   };
+
+  // Verdict is why the dual simplex was stopped early, if it was.
+  enum Verdict { Unwatched, Running, Proven, Astray };
+
+  // watchedDual runs the dual simplex, and keeps it from widening the artificial bounds with which it boxes its
+  // variables. While one rests on them Clp doubts its rays, and widens them until its numbers are noise.
+  void watchedDual() {
+    verdict_ = Running;
+    box_ = dualBound_;
+    ClpObjective *costs = objective_;
+    dual(0, keepEverything);
+    if (objective_ != costs) delete std::exchange(objective_, costs); // put aside for a primal that did not run
+    if (verdict_ == Proven) problemStatus_ = 1, secondaryStatus_ = 0;
+    verdict_ = Unwatched;
+  }
+
+  // stopsDual reports whether a watched dual simplex has a Farkas ray, or had better give way to the primal.
+  bool stopsDual() {
+    if (verdict_ != Running || problemStatus_ == 0 || problemStatus_ == 2) return false;
+    if (holdsProof()) verdict_ = Proven;
+    else if (problemStatus_ < 0 && dualBound_ > box_) verdict_ = Astray;
+    return verdict_ != Running;
+  }
+
+  // endDual overrides what Clp does after its dual simplex.
+  void endDual() {
+    stopsDual();
+    if (verdict_ == Proven) problemStatus_ = stoppedByEvent;
+    if (verdict_ == Astray) problemStatus_ = finishInPrimal;
+    if (verdict_ != Proven) verdict_ = Unwatched;
+  }
+
+  // holdsRowRay guards a read of ray_, where Clp may have left an unbounded ray, by columns, without saying so.
+  bool holdsRowRay() const { return ray_ && malloc_usable_size(ray_) >= numberRows_ * sizeof(double); }
+
+  bool holdsProof() { return holdsRowRay() && provesInfeasible(*this, ray_, work_); }
 
   ClpSimplexDual &asDual() { return *static_cast<ClpSimplexDual *>(static_cast<ClpSimplex *>(this)); }
 
@@ -130,8 +176,8 @@ private:
     return numberIterations_;
   }
 
-  // seekFeasibility runs the primal simplex without costs, which ends at a feasible point or with a Farkas ray for
-  // duals. Clp's primal mixes the costs into its first phase, so that otherwise it gives neither.
+  // seekFeasibility runs the primal simplex without costs, which ends at a feasible point or with a Farkas ray.
+  // Clp's primal mixes the costs into its first phase, so that otherwise it may give neither.
   int seekFeasibility() {
     std::vector<double> cost(objective(), objective() + numberColumns_);
     std::fill_n(objective(), numberColumns_, 0);
@@ -292,7 +338,9 @@ private:
 
   Scaling scale_;
   std::vector<int> starts_, index_; // the scaled matrix by columns
-  std::vector<double> value_;
+  std::vector<double> value_, work_;
+  Verdict verdict_ = Unwatched;
+  double box_ = 0; // the width of the artificial bounds when the dual simplex began
   const int32_t *stop_ = nullptr;
   bool reload_ = true, factorized_ = false;
 };
