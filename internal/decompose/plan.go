@@ -212,6 +212,9 @@ func (p *Plan) shard(first, end int) *Shard {
 		Version: ShardVersion, First: first, Blocks: end - first, Columns: len(p.First.Names),
 		Starts: slices.Clone(p.starts[first : end+1]),
 	}
+	if total := p.workBefore(len(p.Weights)); total > 0 {
+		s.Share = min(max((p.workBefore(end)-p.workBefore(first))/total, 0), 1)
+	}
 	for k := range s.Starts {
 		s.Starts[k] -= p.starts[first]
 	}

@@ -181,3 +181,12 @@ func BenchmarkCursor(b *testing.B) {
 		cursor.Move(index % family.End)
 	}
 }
+
+func TestShardsHaveSharesInProportionToTheirSubproblems(t *testing.T) {
+	plan := split(t, shortages([]float64{1, 2}, 7, true), 0)
+	for _, shard := range plan.Shards(5) {
+		if want := float64(shard.Blocks) / float64(len(plan.Weights)); math.Abs(shard.Share-want) > 1e-12 {
+			t.Errorf("%d of %d blocks have the share %v", shard.Blocks, len(plan.Weights), shard.Share)
+		}
+	}
+}

@@ -18,6 +18,8 @@ type Shard struct {
 	First, Blocks int
 	// Columns counts the first-stage columns.
 	Columns int
+	// Share is the shard's part of the plan's subproblems, counted by their size.
+	Share float64
 	// Starts has the position of each block's first subproblem among those of the families, then their number.
 	Starts   Ints
 	Families []Family
@@ -30,6 +32,9 @@ func (s *Shard) Validate() error {
 	}
 	if s.Version != ShardVersion {
 		return fmt.Errorf("the shard has version %d, and this program reads version %d", s.Version, ShardVersion)
+	}
+	if !(s.Share >= 0 && s.Share <= 1) {
+		return fmt.Errorf("the shard is damaged: its share of the plan is %g", s.Share)
 	}
 	count := int64(0)
 	for k := range s.Families {

@@ -188,6 +188,13 @@ func (t *tally) step() {
 	}
 }
 
+// giveUp ends the search for more feasibility cuts, if there is one.
+func (t *tally) giveUp() {
+	if len(t.infeasible) > 0 {
+		t.since = searchOn
+	}
+}
+
 // settled reports whether the remaining subproblems can be skipped.
 func (t *tally) settled() bool { return t.since >= searchOn }
 

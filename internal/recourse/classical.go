@@ -172,5 +172,6 @@ func (p *pricer) forbid(q *query, index int64, t *tally) error {
 		t.source = cut.Source
 	}
 	t.infeasible = append(t.infeasible, violated{cut, violation})
+	p.patience.refuse(q)
 	return nil
 }

@@ -58,14 +58,19 @@ type Oracle struct {
 // workshop is what an oracle's pricers share.
 type workshop struct {
 	Settings
-	backend lp.Backend
-	stats   Stats
-	scratch affine
+	backend  lp.Backend
+	stats    Stats
+	scratch  affine
+	patience patience // with the current query
 	// room is the number of bytes left for bases and remembered answers.
 	room int64
 }
 
-const reuseBytes = 48 << 20
+// The shards of a plan divide reuseBytes by their shares, and each has leastReuseBytes at least.
+const (
+	reuseBytes      = 192 << 20
+	leastReuseBytes = 2 << 20
+)
 
 // reserve reports whether there is room to keep that many more bytes, and takes it.
 func (w *workshop) reserve(bytes int64) bool {
@@ -96,7 +101,8 @@ func Open(shard *decompose.Shard, settings Settings) (*Oracle, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Oracle{workshop: workshop{Settings: settings, backend: solvers, room: reuseBytes}, shard: shard}
+	room := max(int64(shard.Share*reuseBytes), leastReuseBytes)
+	o := &Oracle{workshop: workshop{Settings: settings, backend: solvers, room: room}, shard: shard}
 	for k := range shard.Families {
 		p, err := newPricer(&o.workshop, &shard.Families[k])
 		if err != nil {
@@ -176,6 +182,7 @@ func (o *Oracle) answer(ctx context.Context, q *query, answer *oracle.Answer) er
 	}
 	answer.Values = make([]oracle.Value, o.asked(q.Point))
 	out := cutList{expected: len(answer.Values)}
+	o.patience = patience{}
 	for k := range answer.Values {
 		if k%checkEvery == 0 && ctx.Err() != nil {
 			return ctx.Err()
@@ -186,6 +193,10 @@ func (o *Oracle) answer(ctx context.Context, q *query, answer *oracle.Answer) er
 		}
 		if q.T != nil && !q.Ray {
 			estimate = q.T[k]
+		}
+		if o.patience.spent() {
+			answer.Values[k] = oracle.Value{Cost: math.Inf(-1), Bound: true}
+			continue
 		}
 		var err error
 		if answer.Values[k], err = o.priceBlock(ctx, q, block, estimate, &out); err != nil {

@@ -49,7 +49,9 @@ func TestTheClosedFormGivesTheSparserCutAtATie(t *testing.T) {
 func TestTheClosedFormAsksForEnoughCapacity(t *testing.T) {
 	e := newEngine(t, customer(7, 2), 0, 1, recourse.Settings{})
 	got := e.ask(t, oracle.Point{X: []float64{0.25, 0.5}}).Cuts
-	want := []oracle.Cut{{Feasibility: true, Constant: 1, Index: []int32{0, 1}, Slope: []float64{-1, -1}}}
+	want := []oracle.Cut{{
+		Feasibility: true, Constant: 1, Index: []int32{0, 1}, Slope: []float64{-1, -1}, Source: e.Source(0),
+	}}
 	if !reflect.DeepEqual(got, want) {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

@@ -103,6 +103,9 @@ func (p *pricer) price(ctx context.Context, q *query, begin, end int64, t *tally
 		if err = p.priceCurrent(ctx, q, t); err != nil {
 			err = fmt.Errorf("%s: %w", p.family.Source(index), err)
 		}
+		if p.patience.spent() {
+			t.giveUp()
+		}
 	}
 	if p.bunches != nil {
 		p.bunches.flush(t)

@@ -225,13 +225,13 @@ func (p *program) optimize(ctx context.Context, cost []float64, from start) (*lp
 	}
 	p.stats.Solves++
 	p.stats.Pivots += int64(solution.Pivots)
+	p.patience.charge(solution.Pivots, len(p.kept)+len(p.columns))
 	from.note(solution.Pivots)
 	switch solution.Status {
-	case lp.Optimal:
+	case lp.Optimal, lp.Infeasible, lp.Unbounded:
 		if from.basis != nil {
 			*from.basis = p.solver.Basis(*from.basis)
 		}
-	case lp.Infeasible, lp.Unbounded:
 	default:
 		return nil, fmt.Errorf("its LP ended without a verdict: %w", lp.ErrNumerical)
 	}

@@ -39,7 +39,8 @@ type Answer struct {
 // Value is a block's cost at a point: +Inf if the block is infeasible, and -Inf if it is feasible and unbounded.
 type Value struct {
 	Cost float64
-	// Bound says that Cost is only a lower bound. The answer then holds a cut that the point violates.
+	// Bound says that Cost is only a lower bound. The answer then holds a cut that the point violates. Once a block is
+	// infeasible, later ones may be left unpriced, with a Bound of -Inf and no cut, whatever the point's T asks.
 	Bound bool
 	// Source names the scenario that makes Cost infinite, for messages to the user. It may be empty.
 	Source string
