@@ -4,10 +4,11 @@ LINT_VERSION := v2.15.0
 GOLANGCI_LINT ?= .tools/$(LINT_VERSION)/golangci-lint
 export CGO_ENABLED := 1
 
-.PHONY: build run test lint optima bench clean setup
+.PHONY: build run test test-compose test-slurm chaos lint optima bench clean setup
 
 build: setup
 	go build -o bin/sunder ./cmd/sunder
+	go build -o bin/sunder-master ./cmd/master
 	go build -o bin/sunder-worker ./cmd/worker
 
 run: build
@@ -17,9 +18,22 @@ run: build
 test: setup
 	go test ./...
 
+# Needs Docker. Another Compose: make test-compose COMPOSE=docker-compose
+test-compose: build
+	nice scripts/test-compose.sh
+
+# Needs root, and installs Debian's slurm-wlm and munge.
+test-slurm: build
+	scripts/test-slurm.sh
+
+chaos: setup
+	go test ./internal/chaos -timeout 0 -v -run TestSchedules -schedules 200
+
 lint: setup $(GOLANGCI_LINT)
 	$(GOLANGCI_LINT) run ./...
 	go vet ./...
+	@scripts/setup.sh shellcheck
+	shellcheck --external-sources scripts/* .ci/run
 
 optima: setup
 	go test -run TestOptima -timeout 0 -v . -optima

@@ -1,5 +1,6 @@
 #!/usr/bin/env bash
 # Installs the compiler and the COIN-OR libraries that the build needs. Does nothing when they are there.
+# Arguments name further tools, each as PROGRAM or PROGRAM=DEBIAN_PACKAGE.
 set -euo pipefail
 
 fail() {
@@ -17,13 +18,16 @@ missing() {
 	done
 	# Debian's COIN-OR packages link against zlib without depending on its development files.
 	pkg-config --exists zlib 2>/dev/null || echo zlib1g-dev
+	for tool in "$@"; do
+		PATH=$PATH:/usr/sbin:/sbin command -v "${tool%%=*}" >/dev/null || echo "${tool#*=}"
+	done
 }
 
 command -v go >/dev/null ||
 	fail "Sunder is built with Go, which is not on PATH. Get it from https://go.dev/dl/."
 
 # shellcheck disable=SC2207 # package names have no spaces, and the bash of macOS has no mapfile
-packages=($(missing))
+packages=($(missing "$@"))
 [ ${#packages[@]} -gt 0 ] || exit 0
 
 command -v apt-get >/dev/null ||
@@ -45,4 +49,4 @@ echo "Installing ${packages[*]}" >&2
 "${as_root[@]}" apt-get update >&2 || echo "apt-get update failed; trying the package lists at hand" >&2
 "${as_root[@]}" apt-get install --yes --no-install-recommends "${packages[@]}" >&2
 
-[ -z "$(missing)" ] || fail "Still missing after the installation:" "$(missing)"
+[ -z "$(missing "$@")" ] || fail "Still missing after the installation:" "$(missing "$@")"
