@@ -12,10 +12,10 @@ import (
 
 const (
 	// reliable is the number of observations from which a pseudo-cost is trusted.
-	reliable = 4
+	reliable = 8
 	// probesPerNode and probePivots bound the probing at a node.
 	probesPerNode = 12
-	probePivots   = 40
+	probePivots   = 60
 )
 
 // branch is a move of one column, away from a parent whose bound was from.

@@ -12,8 +12,10 @@ import (
 const (
 	// defaultRootRounds bounds the disjunctive separations at the root.
 	defaultRootRounds = 20
-	// defaultFrequency is the number of fractional nodes between separations, as Fang, Sin and Byeon set it.
-	defaultFrequency = 500
+	// costlyFrequency is the default number of fractional nodes between separations, as Fang, Sin and Byeon set it.
+	// cheapFrequency is the default where the oracle's rounds cost next to nothing.
+	costlyFrequency = 500
+	cheapFrequency  = 25
 )
 
 // splitter feeds the master's state to the disjunctive oracle, and pools what comes back.
@@ -38,7 +40,10 @@ func (s *splitter) close() { s.separator.Close() }
 // due counts a fractional node, and reports whether it is one to separate at.
 func (s *splitter) due() bool {
 	s.fractionalNodes++
-	frequency := cmp.Or(s.options.Frequency, defaultFrequency)
+	frequency := cmp.Or(s.options.Frequency, costlyFrequency)
+	if s.problem.Cheap {
+		frequency = cmp.Or(s.options.Frequency, cheapFrequency)
+	}
 	return frequency > 0 && s.fractionalNodes%frequency == 0
 }
 
@@ -109,14 +114,19 @@ func (t *tree) splitAndSettle(ctx context.Context, reached verdict, e effort) (v
 	return t.settle(ctx, e)
 }
 
-// splitRoot adds disjunctive cuts at the root, one for each solve of its LP.
+// splitRoot adds disjunctive cuts at the root, one for each solve of its LP. Unless their number is given, it stops
+// when they no longer pay.
 func (t *tree) splitRoot(ctx context.Context, reached verdict) (verdict, error) {
 	var err error
+	history := []float64{reached.bound}
 	for range cmp.Or(t.options.RootRounds, defaultRootRounds) {
 		if reached, err = t.splitAndSettle(ctx, reached, thorough()); err != nil || !reached.open {
 			break
 		}
 		t.proveRoot(reached)
+		if history = append(history, reached.bound); t.options.RootRounds == 0 && t.tailsOff(history) {
+			break
+		}
 	}
 	return reached, err
 }

@@ -23,11 +23,9 @@ type centre struct {
 // solveRelaxation solves the master's LP relaxation: a stabilised loop does the bulk, and the plain one finishes.
 func (s *solver) solveRelaxation(ctx context.Context) error {
 	best := &s.centre
-	for j := range s.lower {
-		if s.lower[j] > s.upper[j] {
-			s.prove(math.Inf(1))
-			return nil
-		}
+	if s.boundsCross() {
+		s.prove(math.Inf(1))
+		return nil
 	}
 	if len(s.integers) > 0 && s.relaxation.unpriced > 0 {
 		if err := s.findFloors(ctx); err != nil {
@@ -50,6 +48,15 @@ func (s *solver) solveRelaxation(ctx context.Context) error {
 		return err
 	}
 	return s.kelley(ctx, best, func() bool { return s.relaxationSolved(best) })
+}
+
+func (s *solver) boundsCross() bool {
+	for j := range s.lower {
+		if s.lower[j] > s.upper[j] {
+			return true
+		}
+	}
+	return false
 }
 
 func (s *solver) startAt(ctx context.Context, best *centre, start []float64) error {

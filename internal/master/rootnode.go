@@ -62,13 +62,21 @@ func (t *tree) cutRoot(ctx context.Context, reached verdict) (verdict, error) {
 		t.relaxation.age(1, t.pool.clock)
 		t.relaxation.add(slices.Concat(cuts, t.rounder.separate()))
 		reached, err = t.settle(ctx, thorough())
-		history = append(history, reached.bound)
-		if first := len(history) - 1 - rootWindow; first >= 0 &&
-			reached.bound-history[first] <= rootWindow*rootTailing*t.remainingGap(history[first]) {
+		if history = append(history, reached.bound); t.tailsOff(history) {
 			break
 		}
 	}
 	return reached, err
+}
+
+// tailsOff reports whether the last few of the bounds after successive rounds have gained too little.
+func (t *tree) tailsOff(history []float64) bool {
+	last := len(history) - 1
+	if last < rootWindow {
+		return false
+	}
+	first := history[last-rootWindow]
+	return history[last]-first <= rootWindow*rootTailing*t.remainingGap(first)
 }
 
 // tightenPool tightens the cuts that arrived before their block's floor was known.

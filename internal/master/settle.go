@@ -19,7 +19,7 @@ type verdict struct {
 
 const (
 	// tailing is the share of the node's remaining gap that a round of cuts must close for another to follow.
-	tailing = 0.01
+	tailing = 0.05
 	// oracleDepth is the depth down to which a costly oracle separates fractional points.
 	oracleDepth = 3
 	// oracleInterval is the number of nodes between its separations below that depth.

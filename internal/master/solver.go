@@ -32,6 +32,7 @@ type solver struct {
 }
 
 func newSolver(p Problem, options Options, work State) (*solver, error) {
+	p.First = presolved(p.First)
 	s := &solver{
 		problem: p, options: options, state: work,
 		lower: slices.Clone(p.First.Lower), upper: slices.Clone(p.First.Upper),
@@ -43,11 +44,8 @@ func newSolver(p Problem, options Options, work State) (*solver, error) {
 	for j, integer := range p.First.Integer {
 		if integer {
 			s.integers = append(s.integers, j)
-			s.lower[j] = math.Ceil(s.lower[j] - tolerance.Integrality)
-			s.upper[j] = math.Floor(s.upper[j] + tolerance.Integrality)
 		}
 	}
-	s.problem.First.Lower, s.problem.First.Upper = slices.Clone(s.lower), slices.Clone(s.upper)
 	var err error
 	s.relaxation, err = newRelaxation(&s.problem, options.Backend)
 	return s, err

@@ -13,7 +13,7 @@ import (
 
 const (
 	// firstRadius is the first box's half-width, as a share of the centre's largest entry.
-	firstRadius = 0.1
+	firstRadius = 0.01
 	// roundsPerBound is how many boxed rounds may pass between two bounds.
 	roundsPerBound = 10
 )

@@ -1,0 +1,102 @@
+package dense_test
+
+import (
+	"math"
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/sunder-opt/sunder/internal/lp/dense"
+)
+
+func vector(random *rand.Rand, n int) []float64 {
+	v := make([]float64, n)
+	for i := range v {
+		v[i] = float64(random.IntN(5)) * random.NormFloat64()
+	}
+	return v
+}
+
+// grown builds a matrix a row and a column at a time, beside the same one in gonum.
+func grown(random *rand.Rand, rows, columns int) (*dense.Matrix, *mat.Dense) {
+	want := mat.NewDense(rows, columns, vector(random, rows*columns))
+	var m dense.Matrix
+	for k := 1; k <= max(rows, columns); k++ {
+		m.Resize(min(k, rows), min(k, columns))
+		for i := range m.Rows() {
+			for j := range m.Row(i) {
+				if max(i, j) == k-1 {
+					m.Row(i)[j] = want.At(i, j)
+				}
+			}
+		}
+	}
+	return &m, want
+}
+
+func TestTheLoopsAgreeWithGonum(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 100 {
+		rows, columns := 1+random.IntN(40), 1+random.IntN(40)
+		m, want := grown(random, rows, columns)
+		u, w, v := vector(random, rows), vector(random, rows), vector(random, columns)
+		m.RankOne(u, v)
+		want.RankOne(want, 1, mat.NewVecDense(rows, u), mat.NewVecDense(columns, v))
+		same := func(name string, got []float64, matrix mat.Matrix, by []float64) {
+			var product mat.VecDense
+			product.MulVec(matrix, mat.NewVecDense(len(by), by))
+			if !floats.EqualApprox(got, product.RawVector().Data, 1e-10) {
+				t.Fatalf("%s of %d×%d: got %v, want %v", name, rows, columns, got, product.RawVector().Data)
+			}
+		}
+		dots, once, first, second := make([]float64, rows), make([]float64, columns), make([]float64, columns), make([]float64, columns)
+		m.Dots(v, dots)
+		m.Combine(u, once)
+		m.CombineTwice(nil, u, w, first, second)
+		same("Dots", dots, want, v)
+		same("Combine", once, want.T(), u)
+		same("CombineTwice", first, want.T(), u)
+		same("CombineTwice", second, want.T(), w)
+	}
+}
+
+func TestInvertAgreesWithGonumAndSeesASingularMatrix(t *testing.T) {
+	random := rand.New(rand.NewPCG(3, 4))
+	for n := 6; n < 40; n++ {
+		m, want := grown(random, n, n)
+		var twin dense.Matrix
+		twin.CopyFrom(m)
+		if err := want.Inverse(want); err != nil || !m.Invert() {
+			t.Fatalf("a random matrix of order %d is singular: %v", n, err)
+		}
+		for i := range n {
+			if !floats.EqualApprox(m.Row(i), want.RawRowView(i), 1e-8) {
+				t.Fatalf("order %d, row %d: got %v, want %v", n, i, m.Row(i), want.RawRowView(i))
+			}
+		}
+		if copy(twin.Row(n-1), twin.Row(0)); twin.Invert() {
+			t.Errorf("a matrix of order %d with equal rows was inverted", n)
+		}
+	}
+}
+
+func TestOutsideListsWhatExceedsItsSlack(t *testing.T) {
+	inf, excess := math.Inf(1), make([]float64, 4)
+	got := dense.Outside(make([]int32, 4), excess, []float64{-1, 0.5, 1.05, 9},
+		[]float64{0, -inf, 0, -inf}, []float64{inf, inf, 1, 4}, []float64{0.1, 0.1, 0.1, 0.1})
+	if !slices.Equal(got, []int32{0, 3}) || excess[0] != 1 || excess[3] != 5 {
+		t.Errorf("got %v with the excesses %v", got, excess)
+	}
+}
+
+func BenchmarkCombineTwice(b *testing.B) {
+	random := rand.New(rand.NewPCG(5, 6))
+	m, _ := grown(random, 100, 700)
+	u, first, second := vector(random, 100), make([]float64, 700), make([]float64, 700)
+	for b.Loop() {
+		m.CombineTwice(nil, u, u, first, second)
+	}
+}
