@@ -34,6 +34,7 @@ type Cluster struct {
 	members  map[string]*member
 	exited   map[string]bool // workers whose process is known to have ended
 	arrivals int
+	gathered time.Time // no shard is placed before then
 	jobs     map[string]*Job
 }
 

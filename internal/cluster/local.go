@@ -127,6 +127,7 @@ func (l *Local) launch(ctx context.Context) error {
 		}
 		l.children = append(l.children, c)
 	}
+	defer l.stopGathering()
 	limit := time.NewTimer(startLimit)
 	defer limit.Stop()
 	for {

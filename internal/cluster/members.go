@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/sunder-opt/sunder/pkg/messages"
 )
@@ -100,6 +101,9 @@ func (c *Cluster) admit(name string, heartbeat *messages.Heartbeat, refusal stri
 		Member:  Member{Name: name, Host: heartbeat.Host, PID: heartbeat.PID, Threads: max(1, heartbeat.Threads)},
 		arrival: c.arrivals, refusal: refusal,
 	}
+	if len(c.members) == 0 {
+		c.gathered = time.Now().Add(c.options.Pulse / 2)
+	}
 	c.members[name] = m
 	if refusal != "" {
 		c.broadcast(event{change: refused, member: m.Member, reason: refusal})
@@ -107,6 +111,21 @@ func (c *Cluster) admit(name string, heartbeat *messages.Heartbeat, refusal stri
 		c.broadcast(event{change: joined, member: m.Member})
 	}
 	return m
+}
+
+// gathering reports whether the first worker has only just joined. Others are then likely to be on their way, and
+// waiting for them spares the first the loading of whole problems.
+func (c *Cluster) gathering() bool {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	return time.Now().Before(c.gathered)
+}
+
+// stopGathering reports that no more workers are expected.
+func (c *Cluster) stopGathering() {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.gathered = time.Time{}
 }
 
 // countMiss ages every member by one pulse. One that is wrongly taken for dead joins again with its next heartbeat.

@@ -35,5 +35,7 @@ func (o Options) withDefaults() Options {
 	return o
 }
 
-// detection is how long a worker can be silent before it is taken for dead.
+// Detection returns how long a worker can be silent before it is taken for dead.
+func (o Options) Detection() time.Duration { return o.withDefaults().detection() }
+
 func (o Options) detection() time.Duration { return time.Duration(o.Misses) * o.Pulse }

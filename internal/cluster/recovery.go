@@ -23,16 +23,12 @@ func (s *taskState) suspect() bool {
 	return len(s.victims)+s.copies >= fatalCrashes-fatalWitnesses
 }
 
-// welcome seats a worker. If the round has been waiting for one, others are likely to be starting too: they get a
-// pulse's time to join, so that the first does not have to load the whole problem.
+// welcome seats a worker.
 func (r *round) welcome(m Member) {
 	s := r.roster.add(m)
 	s.holding = r.job.missing[m.Name] // taken for dead, it may still have shards
 	delete(r.job.missing, m.Name)
 	r.acquit(m.Name)
-	if r.deserted {
-		r.deserted, r.gathered = false, time.Now().Add(r.job.cluster.options.Pulse)
-	}
 }
 
 // seeOff unseats a worker that left in good order. Its goodbye may have overtaken its last answers, so they get a

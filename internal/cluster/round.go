@@ -26,9 +26,6 @@ type round struct {
 	tickets map[int]*ticket // unanswered requests
 	slowest time.Duration   // of the answered ones
 	err     error
-
-	deserted bool      // tasks are waiting, and there is no worker
-	gathered time.Time // none is sent before then
 }
 
 type taskState struct {
@@ -67,7 +64,9 @@ func (j *Job) newRound(points []oracle.Point, tasks []fanout.Task) *round {
 func (r *round) run(ctx context.Context) error {
 	cluster, start := r.job.cluster, time.Now()
 	r.readMail()
-	r.roster.prepare(start)
+	if !cluster.gathering() {
+		r.roster.prepare(start)
+	}
 	ticker := time.NewTicker(min(cluster.options.Pulse, cluster.options.Retry, cluster.options.Hedge) / 4)
 	defer ticker.Stop()
 	for r.open > 0 && r.err == nil {
@@ -107,7 +106,7 @@ func (r *round) finish() {
 
 // dispatch sends the unsent tasks to the owners of their shards, if there are workers.
 func (r *round) dispatch() {
-	if len(r.unsent) == 0 || time.Now().Before(r.gathered) {
+	if len(r.unsent) == 0 || r.job.cluster.gathering() {
 		return
 	}
 	slices.Sort(r.unsent)
@@ -115,7 +114,7 @@ func (r *round) dispatch() {
 	for k, i := range r.unsent {
 		shards[k] = r.tasks[i].Shard
 	}
-	if r.deserted = !r.roster.place(shards, time.Now()); r.deserted {
+	if !r.roster.place(shards, time.Now()) {
 		return
 	}
 	batches := make(map[*seat][]int, len(r.roster.seats))

@@ -66,7 +66,7 @@ func TestSmallJobsSpreadOverWorkersThatJoinLater(t *testing.T) {
 func TestWorkersThatStartTogetherEachLoadOnlyTheirShare(t *testing.T) {
 	server := clustertest.StartServer(t, "", 0)
 	options := patient()
-	options.Pulse = 2 * time.Second
+	options.Pulse = 4 * time.Second
 	job := openScripted(t, newCluster(t, server, options), 6, 0)
 	done := job.startRound(t.Context(), 1)
 	var workers []*atomic.Int64
