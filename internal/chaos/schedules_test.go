@@ -1,0 +1,102 @@
+//go:build linux
+
+package chaos
+
+import (
+	"flag"
+	"fmt"
+	"maps"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"testing"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/sunder-opt/sunder/internal/chaos/rig"
+)
+
+var (
+	schedules = flag.Int("schedules", len(hands()), "how many fault schedules to run")
+	firstSeed = flag.Uint64("first-seed", 1, "the seed of the first schedule")
+	together  = flag.Int("together", 16, "how many schedules run at once")
+)
+
+func TestSchedules(t *testing.T) {
+	programs := build(t)
+	var (
+		group          errgroup.Group
+		mu             sync.Mutex
+		landed         = map[fault]int{}
+		jobs, finished int
+	)
+	// The schedules mostly wait, so more of them run at once than t.Parallel would allow.
+	group.SetLimit(max(1, *together))
+	for seed := *firstSeed; seed < *firstSeed+uint64(*schedules); seed++ {
+		group.Go(func() error {
+			t.Run(fmt.Sprint("seed=", seed), func(t *testing.T) {
+				s := runSchedule(t, programs, seed)
+				mu.Lock()
+				defer mu.Unlock()
+				for _, f := range s.landed {
+					landed[f]++
+				}
+				jobs, finished = jobs+len(s.jobs), finished+1
+			})
+			return nil
+		})
+	}
+	_ = group.Wait()
+
+	var table strings.Builder
+	for _, f := range slices.Sorted(maps.Keys(strikes())) {
+		fmt.Fprintf(&table, "\n%6d  %s", landed[f], f)
+		if landed[f] == 0 && finished == *schedules && finished >= len(hands()) {
+			t.Errorf("no schedule had this fault in mid-job: %s", f)
+		}
+	}
+	t.Logf("%d schedules passed, with %d jobs. Faults that landed in mid-job:%s", finished, jobs, &table)
+}
+
+func TestAnyRunOfQuickSchedulesPlansEveryFault(t *testing.T) {
+	for first := range uint64(50) {
+		missing := strikes()
+		for seed := range uint64(len(hands())) {
+			for _, f := range drawPlan(first + seed).faults {
+				delete(missing, f)
+			}
+		}
+		if len(missing) > 0 {
+			t.Errorf("the schedules from seed %d lack %q", first, slices.Sorted(maps.Keys(missing)))
+		}
+	}
+}
+
+// build uses `go run`, which unlike `go build` keeps an executable in the build cache.
+func build(t *testing.T) rig.Programs {
+	dir := t.TempDir()
+	programs := rig.Programs{
+		Master: filepath.Join(dir, "sunder-master"), Worker: filepath.Join(dir, "sunder-worker"),
+		Server: filepath.Join(dir, "nats-server"),
+	}
+	var group errgroup.Group
+	for path, source := range map[string]string{
+		programs.Master: "github.com/sunder-opt/sunder/cmd/master",
+		programs.Worker: "github.com/sunder-opt/sunder/cmd/worker",
+		programs.Server: "github.com/nats-io/nats-server/v2",
+	} {
+		group.Go(func() error {
+			output, err := exec.CommandContext(t.Context(), "go", "run", "-exec", "cp", source, path).CombinedOutput()
+			if err != nil {
+				return fmt.Errorf("building %s: %w\n%s", source, err, output)
+			}
+			return nil
+		})
+	}
+	if err := group.Wait(); err != nil {
+		t.Fatal(err)
+	}
+	return programs
+}
