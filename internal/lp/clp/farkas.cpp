@@ -5,7 +5,16 @@
 #include <cfloat>
 #include <cmath>
 
+#ifdef __APPLE__
+#include <malloc/malloc.h>
+#define malloc_usable_size malloc_size
+#else
+#include <malloc.h>
+#endif
+
 namespace sunder {
+
+bool spans(double *ray, int rows) { return ray && malloc_usable_size(ray) >= rows * sizeof(double); }
 
 bool provesInfeasible(const ClpSimplex &model, const double *ray, std::vector<double> &work) {
   constexpr double noise = 1e-11, margin = 1e-6;

@@ -9,7 +9,8 @@
 #include <ClpSimplexDual.hpp>
 #include <climits>
 #include <cmath>
-#include <malloc.h>
+#include <cstdlib>
+#include <mutex>
 #include <new>
 #include <utility>
 
@@ -92,7 +93,7 @@ public:
       else if (problemStatus_ != 0 || status == Infeasible) status = Failed;
       // The primal often wipes its duals as it ends.
       bool wiped = std::count(dual_, dual_ + numberRows_, 0) == numberRows_;
-      proof = status == Infeasible && (wiped ? holdsRowRay() : holdsProof());
+      proof = status == Infeasible && (wiped ? spans(ray_, numberRows_) : holdsProof());
     }
     if (proof) multipliers = ray_, factor = -1;
     for (int j = 0; j < numberColumns_; j++) x[j] = columnActivity_[j] * scale_.column[j];
@@ -163,10 +164,7 @@ private:
     if (verdict_ != Proven) verdict_ = Unwatched;
   }
 
-  // holdsRowRay guards a read of ray_, where Clp may have left an unbounded ray, by columns, without saying so.
-  bool holdsRowRay() const { return ray_ && malloc_usable_size(ray_) >= numberRows_ * sizeof(double); }
-
-  bool holdsProof() { return holdsRowRay() && provesInfeasible(*this, ray_, work_); }
+  bool holdsProof() { return spans(ray_, numberRows_) && provesInfeasible(*this, ray_, work_); }
 
   ClpSimplexDual &asDual() { return *static_cast<ClpSimplexDual *>(static_cast<ClpSimplex *>(this)); }
 
@@ -345,6 +343,17 @@ private:
   bool reload_ = true, factorized_ = false;
 };
 
+// keepHeap makes glibc keep freed memory. Clp frees and allocates its factorization at every new basis, and handing
+// those pages back each time costs a tenth of a small solve. Freeing one large block raises the allocator's
+// self-adjusting thresholds, and overrides nothing that the user has set.
+void keepHeap() {
+  static std::once_flag once;
+  std::call_once(once, [] {
+    void *volatile block = std::malloc(16 << 20);
+    std::free(block);
+  });
+}
+
 } // namespace
 } // namespace sunder
 
@@ -361,7 +370,10 @@ struct sunder_simplex {
   }
 };
 
-sunder_simplex *sunder_simplex_new(void) { return new (std::nothrow) sunder_simplex; }
+sunder_simplex *sunder_simplex_new(void) {
+  sunder::keepHeap();
+  return new (std::nothrow) sunder_simplex;
+}
 
 void sunder_simplex_free(sunder_simplex *simplex) {
   sunder::guarded([&] { delete simplex->model; });
