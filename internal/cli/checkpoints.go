@@ -31,7 +31,7 @@ type checkpointing struct {
 }
 
 func (c *checkpointing) bind(flags *pflag.FlagSet, o *sunder.Checkpoints) {
-	flags.Var(fileName(&c.path, "FILE"), "checkpoint", "save the search to FILE: as it goes, on SIGUSR1, and if stopped")
+	flags.Var(fileName(&c.path, "FILE"), "checkpoint", "save the search as it goes, on SIGUSR1, and if stopped")
 	flags.Var(duration(&o.Interval), "checkpoint-interval", "time between checkpoints (default 1m)")
 	flags.Var(fileName(&c.resume, "FILE"), "resume", "go on from a checkpoint; may be the FILE of --checkpoint")
 }
@@ -42,7 +42,7 @@ func (c *checkpointing) check(cmd *cobra.Command, o *sunder.Options, out string,
 	case c.path == "" && o.Checkpoints.Interval != 0:
 		return misuse(cmd, "--checkpoint-interval needs --checkpoint")
 	case c.path+c.resume != "" && o.Method == sunder.MethodExtensive:
-		return misuse(cmd, "the method extensive has no checkpoints; use another, or leave out --checkpoint and --resume")
+		return misuse(cmd, "the method extensive has no checkpoints; use another with --checkpoint and --resume")
 	case isSamePath(out, c.path) || isSamePath(out, c.resume):
 		return misuse(cmd, "--out would replace the checkpoint; name another file")
 	case c.path == "":
@@ -56,7 +56,8 @@ func (c *checkpointing) check(cmd *cobra.Command, o *sunder.Options, out string,
 	}
 	if found, _ := checkpoint.ReadFiles(followed(c.path)); !isBlank(found) && !slices.ContainsFunc(found, isSound) {
 		return &model.InputError{
-			File: c.path, Message: "is damaged or no checkpoint at all, and is not replaced; remove it, or name another",
+			File:    c.path,
+			Message: "is damaged or no checkpoint at all, and is not replaced; remove it, or name another",
 		}
 	}
 	return nil

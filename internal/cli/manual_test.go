@@ -2,7 +2,6 @@ package cli
 
 import (
 	"os"
-	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -11,7 +10,7 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
+	"github.com/sunder-opt/sunder/internal/worker"
 )
 
 func repositoryFile(t *testing.T, name string) string {
@@ -25,24 +24,17 @@ func repositoryFile(t *testing.T, name string) string {
 
 func TestTheCommandsOfTheManualAndOfMakeRunWork(t *testing.T) {
 	command := regexp.MustCompile(`(?m)^\t?bin/sunder ([^#\n]*)`)
-	url := clustertest.StartServer(t, "", 0).URL()
 	for _, name := range []string{"README.md", "docs/command-line.md", "Makefile"} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			dir := t.TempDir()
-			if err := copyExamples(dir); err != nil {
-				t.Fatal(err)
-			}
+			s := startSite(t)
+			s.start("sunder-worker", "--threads", "1")
 			lines := command.FindAllStringSubmatch(repositoryFile(t, name), -1)
 			if len(lines) == 0 {
 				t.Fatal("found no commands")
 			}
 			for _, line := range lines {
-				cmd := exec.CommandContext(t.Context(), "sunder", strings.Fields(line[1])...)
-				cmd.Dir, cmd.Env = dir, append(os.Environ(), "SUNDER_NATS="+url)
-				if output, err := cmd.CombinedOutput(); err != nil {
-					t.Fatalf("%s: %v\n%s", line[0], err, output)
-				}
+				s.run(strings.Fields(line[1])...)
 			}
 		})
 	}
@@ -72,4 +64,19 @@ func TestTheManualHasEveryFlag(t *testing.T) {
 		}
 	}
 	check(rootCommand())
+}
+
+func TestTheManualHasEveryFlagAndVariableOfTheWorker(t *testing.T) {
+	manual := repositoryFile(t, "docs/command-line.md")
+	var help strings.Builder
+	worker.Command{Stdout: &help}.Run([]string{"--help"})
+	names := regexp.MustCompile(`--[a-z-]+|SUNDER_[A-Z_]+`).FindAllString(help.String(), -1)
+	if len(names) == 0 {
+		t.Fatal("found no flags")
+	}
+	for _, name := range names {
+		if !strings.Contains(manual, name) {
+			t.Errorf("%s is missing", name)
+		}
+	}
 }

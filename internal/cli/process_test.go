@@ -187,7 +187,7 @@ func TestASearchOutlivesAKillAndATermination(t *testing.T) {
 		t.Errorf("work was lost: %+v after %+v", result.Stats, second.Work)
 	}
 	if last := saved(); last.Seconds <= second.Seconds || result.Stats.Seconds < last.Seconds {
-		t.Errorf("%v s in the result, after checkpoints at %v and %v", result.Stats.Seconds, second.Seconds, last.Seconds)
+		t.Errorf("%v s, after checkpoints at %v and %v", result.Stats.Seconds, second.Seconds, last.Seconds)
 	}
 }
 

@@ -49,7 +49,8 @@ func submitCommand() *cobra.Command {
 	}
 	flags := cmd.Flags()
 	flags.BoolVar(&s.wait, "wait", false, "follow each job to its end, and print its result")
-	flags.Var(required(&s.key, "KEY", "expected some text"), "key", "makes the command safe to repeat: it then gives the same jobs")
+	flags.Var(required(&s.key, "KEY", "expected some text"), "key",
+		"makes the command safe to repeat: it then gives the same jobs")
 	bindMethod(flags, &s.options)
 	bindSearch(flags, &s.options)
 	flags.Lookup("time-limit").Usage = "stop after so many seconds, or 90s, 5m, 2h; the queue does not count"

@@ -132,7 +132,7 @@ func checkOnMaster(ctx context.Context, master *client.Client, id string, table 
 }
 
 func showJob(table *progress, job client.Job) {
-	if job.Progress != nil {
+	if job.Progress != nil && !job.State.Ended() { // the last row is the result's
 		table.update(*job.Progress)
 	}
 	switch job.State {
