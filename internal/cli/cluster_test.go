@@ -31,14 +31,14 @@ func TestAWatcherAndAWorkerOutlastTheMaster(t *testing.T) {
 	s := startSite(t, "--max-jobs", "1")
 	first, second := s.run("submit", "examples/depots.lp"), s.run("submit", "examples/newsvendor")
 	watchers := []*program{s.start("sunder", "watch", first), s.start("sunder", "watch", second)}
-	watchers[0].says("job "+first+" is waiting for workers", 1)
-	watchers[1].says("job "+second+" is queued", 1)
+	watchers[0].says("job "+first+" is waiting for workers")
+	watchers[1].says("job "+second+" is queued")
 
 	must(t, s.master.Process.Kill())
 	_ = s.master.Wait()
 	worker := s.start("sunder-worker", "--threads", "1")
-	worker.says("trying until there is", 1)
-	watchers[0].says("the master does not answer", 1)
+	worker.says("trying until there is")
+	watchers[0].says("the master does not answer")
 	s.restartMaster()
 	for _, watcher := range watchers {
 		if result := watcher.exits(exitResult, ""); !strings.Contains(result, "optimal") {
@@ -61,17 +61,17 @@ func TestAJobOutlastsItsSubmitterAndItsWorker(t *testing.T) {
 	s.run("generate", "uflp", "--sites", "250", "--class", "a", "--out", "hard")
 	worker := s.start("sunder-worker", "--threads", "1")
 	submitter := s.start("sunder", "submit", "hard", "--gap", "0", "--wait")
-	submitter.says("\n*", 1)
+	submitter.says("\n*")
 	s.keptItsSecret()
 	must(t, submitter.Process.Signal(os.Interrupt))
 	id := strings.Fields(contentOf(submitter.stderr))[3] // hard is job ID
 	submitter.exits(exitInterrupted, "job "+id+" goes on")
 
 	watcher := s.start("sunder", "watch", id, "--json")
-	watcher.says("\n*", 1)
+	watcher.says("\n*")
 	must(t, worker.Process.Signal(syscall.SIGTERM))
 	worker.exits(exitResult, "draining")
-	watcher.says("is waiting for workers", 1)
+	watcher.says("is waiting for workers")
 	if workers := s.run("workers", "--json"); workers != "[]" {
 		t.Errorf("a drained worker is listed: %s", workers)
 	}
@@ -89,8 +89,8 @@ func TestOnlyThoseWithTheSecretWhoTrustTheMasterGetIn(t *testing.T) {
 	certificate, key := selfSigned(t)
 	stranger, _ := selfSigned(t)
 	s := startSite(t, "--tls-cert", certificate, "--tls-key", key)
-	address := s.environment[:1:1]
-	wrong := append(address, "SUNDER_TOKEN="+s.secret+"x", "SUNDER_TLS_CA="+certificate)
+	address := []string{"SUNDER_NATS=" + s.url}
+	wrong := []string{address[0], "SUNDER_TOKEN=" + s.secret + "x", "SUNDER_TLS_CA=" + certificate}
 
 	s.launch(wrong, "sunder", "jobs").exits(exitFailure, "the secret is refused")
 	s.launch(wrong, "sunder-worker").exits(exitFailure, "rejected the secret")

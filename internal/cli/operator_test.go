@@ -64,7 +64,7 @@ func TestCredentialsAndAClientCertificateOpenAStrictServer(t *testing.T) {
 		"SUNDER_NATS=" + url, "SUNDER_CREDENTIALS=" + credentials,
 		"SUNDER_TLS_CA=" + certificate, "SUNDER_TLS_CERT=" + certificate, "SUNDER_TLS_KEY=" + key,
 	}}
-	s.start("sunder-worker").says("msg=connected", 1)
+	s.start("sunder-worker").says("msg=connected")
 	s.start("sunder-worker", "--credentials=").exits(exitFailure, "rejected the secret")
 	s.start("sunder-worker", "--tls-cert=", "--tls-key=").exits(exitFailure, "cannot agree on TLS")
 	s.start("sunder", "jobs").exits(exitFailure, "the NATS server is up")

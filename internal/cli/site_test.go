@@ -77,7 +77,8 @@ func (s *site) launch(variables []string, name string, arguments ...string) *pro
 	stem := filepath.Join(s.dir, fmt.Sprint(name, ".", len(s.programs)))
 	p := &program{exec.CommandContext(ctx, name, arguments...), s.t, stem + ".out", stem + ".err"}
 	inherited := slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "SUNDER_") })
-	p.Dir, p.Env, p.Stdout, p.Stderr = s.dir, append(inherited, variables...), s.create(p.stdout), s.create(p.stderr)
+	p.Dir, p.Env = s.dir, slices.Concat(inherited, variables)
+	p.Stdout, p.Stderr = s.create(p.stdout), s.create(p.stderr)
 	s.programs = append(s.programs, p)
 	s.t.Cleanup(func() {
 		cancel()
@@ -114,11 +115,11 @@ func (s *site) keptItsSecret() {
 	}
 }
 
-// says waits until the program has printed a text so many times.
-func (p *program) says(text string, times int) {
+// says waits until the program has printed a text.
+func (p *program) says(text string) {
 	p.t.Helper()
 	clustertest.Eventually(p.t, fmt.Sprintf("%s says %q", p, text), func() bool {
-		return strings.Count(contentOf(p.stderr), text) >= times
+		return strings.Contains(contentOf(p.stderr), text)
 	})
 }
 
