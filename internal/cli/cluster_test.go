@@ -31,8 +31,8 @@ func TestAWatcherAndAWorkerOutlastTheMaster(t *testing.T) {
 	s := startSite(t, "--max-jobs", "1")
 	first, second := s.run("submit", "examples/depots.lp"), s.run("submit", "examples/newsvendor")
 	watchers := []*program{s.start("sunder", "watch", first), s.start("sunder", "watch", second)}
-	watchers[0].says("job "+first+" is waiting for workers")
-	watchers[1].says("job "+second+" is queued")
+	watchers[0].says("job " + first + " is waiting for workers")
+	watchers[1].says("job " + second + " is queued")
 
 	must(t, s.master.Process.Kill())
 	_ = s.master.Wait()
