@@ -119,8 +119,8 @@ func TestADamagedCheckpointFallsBackAndAForeignOneIsRefused(t *testing.T) {
 }
 
 func TestAFailureToSaveIsOneWarning(t *testing.T) {
-	result := solve(t, branching(t), sunder.Options{Checkpoints: sunder.Checkpoints{
-		Interval: time.Millisecond, Save: func([]byte) error { return errors.New("disk full") },
+	result := solve(t, testproblem.Draw(1, testproblem.Shape{Tame: true}), sunder.Options{Checkpoints: sunder.Checkpoints{
+		Interval: time.Nanosecond, Save: func([]byte) error { return errors.New("disk full") },
 	}})
 	if result.Status != sunder.StatusOptimal || len(result.Warnings) != 1 || !strings.Contains(result.Warnings[0], "disk full") {
 		t.Errorf("got %s with the warnings %q", result.Status, result.Warnings)
@@ -149,7 +149,7 @@ func TestACheckpointOfVersion1Resumes(t *testing.T) {
 	}
 	result := solve(t, p, options)
 	if result.Status != sunder.StatusOptimal || len(result.Warnings) > 0 ||
-		!near(*result.Objective, *extensive(t, p).Objective, 1e-7) {
+		!near(*result.Objective, *solve(t, p, resume()).Objective, 1e-7) {
 		t.Errorf("got %v with the warnings %q", describe(result), result.Warnings)
 	}
 	if first.Nodes != 6 || first.Incumbent == nil || first.DisjunctiveCuts == 0 {

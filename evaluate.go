@@ -27,7 +27,7 @@ type Evaluation struct {
 	Objective      *float64 `json:"objective"`
 	FirstStageCost *float64 `json:"first_stage_cost"`
 	RecourseCost   *float64 `json:"recourse_cost"`
-	// Violations says what makes the first stage infeasible.
+	// Violations says what makes the first stage infeasible. It need not name every scenario at fault.
 	Violations []string `json:"violations"`
 	Scenarios  int64    `json:"scenarios"`
 	Warnings   []string `json:"warnings"`

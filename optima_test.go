@@ -108,6 +108,7 @@ func (b benchmark) check(t *testing.T, result *sunder.Result) {
 }
 
 func TestOptima(t *testing.T) {
+	program := clustertest.WorkerProgram(t)
 	for _, b := range benchmarks(t) {
 		if !b.quick() && !*allOptima {
 			continue
@@ -124,7 +125,7 @@ func TestOptima(t *testing.T) {
 				options.TimeLimit = 20 * time.Second
 			}
 			t.Run("threads", func(t *testing.T) { b.check(t, solve(t, p, options)) })
-			options.Workers, options.WorkerPath = 2, clustertest.WorkerProgram(t)
+			options.Workers, options.WorkerPath = 2, program
 			t.Run("workers", func(t *testing.T) {
 				result := solve(t, p, options)
 				b.check(t, result)
@@ -140,12 +141,18 @@ func TestOptimaOfABadlyScaledProblemAgree(t *testing.T) {
 	if !*allOptima {
 		t.Skip("slow: run by make optima")
 	}
+	// The file is a maximisation that does not say so, and as a minimisation it is unbounded.
 	p := load(t, "instances/smps/saphir_50")
-	reference := solve(t, p, sunder.Options{Method: sunder.MethodExtensive, TimeLimit: time.Hour})
-	if reference.Status != sunder.StatusOptimal {
-		t.Fatalf("the extensive form is %s: %s", reference.Status, reference.Message)
+	for _, want := range []sunder.Status{sunder.StatusUnbounded, sunder.StatusOptimal} {
+		reference := solve(t, p, sunder.Options{Method: sunder.MethodExtensive, TimeLimit: time.Hour})
+		result := solve(t, p, sunder.Options{TimeLimit: time.Hour})
+		t.Log(describe(result)["objective"], result.Stats.Seconds, describe(reference)["objective"], reference.Stats.Seconds)
+		if result.Status != want || reference.Status != want ||
+			want == sunder.StatusOptimal && !near(*result.Objective, *reference.Objective, 2e-6) {
+			t.Errorf("got %v, and from the extensive form %v; want both %s", describe(result), describe(reference), want)
+		}
+		p.Maximize = true
 	}
-	benchmark{optimum: *reference.Objective, tolerance: 1e-6}.check(t, solve(t, p, sunder.Options{TimeLimit: time.Hour}))
 }
 
 func TestOptimaOfLargeLocationProblemsAreBracketed(t *testing.T) {

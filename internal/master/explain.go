@@ -30,7 +30,7 @@ func (s *solver) explainInfeasibility(ctx context.Context) string {
 	}
 	suspects := slices.Sorted(maps.Keys(cutsOf))
 	for _, source := range suspects[:min(len(suspects), suspectsTried)] {
-		if s.rulesOut(ctx, cutsOf[source]) {
+		if len(suspects) == 1 || s.rulesOut(ctx, cutsOf[source]) {
 			return source + " is infeasible for every first stage"
 		}
 	}

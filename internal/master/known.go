@@ -36,9 +36,6 @@ func (s *solver) priceKnown(ctx context.Context) error {
 		if math.IsInf(v.Cost, 1) {
 			return infeasible
 		}
-		if s.problem.Weights[block] == 0 {
-			v.Cost = 0
-		}
 		known.z = append(known.z, v.Cost)
 		known.value += s.problem.Weights[block] * v.Cost
 	}

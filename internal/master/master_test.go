@@ -73,7 +73,9 @@ func eachFeasible(p *Problem, blocks pieces, visit func(z []float64, value float
 			}
 			for block, weight := range p.Weights {
 				c := blocks.highest(block, z)
-				z[n+block] = c.At(z)
+				if z[n+block] = c.At(z); weight == 0 {
+					z[n+block] = 0
+				}
 				value += weight * z[n+block]
 			}
 			visit(z, value)
@@ -102,6 +104,9 @@ func TestTheTreeFindsTheEnumeratedOptimumAndNoCutRemovesAFeasiblePoint(t *testin
 		p, blocks := randomMaster(seed, 10, 1)
 		if seed%4 >= 2 {
 			p, blocks = randomMaster(seed, 6, 2)
+		}
+		if seed%5 == 0 {
+			p.Weights[1] = 0
 		}
 		s, err := newSolver(p, Options{
 			Algorithm: DisjunctiveTree, Stabilization: InOut, Backend: clp(t), Gap: 1e-8, RootRounds: 2, Frequency: 1,

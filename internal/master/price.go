@@ -40,11 +40,23 @@ func (s *solver) Separate(ctx context.Context, points []oracle.Point) ([]oracle.
 		return nil, err
 	}
 	s.state.Rounds++
-	for _, answer := range answers {
-		s.state.OracleCalls += int64(len(answer.Values))
+	for i := range answers {
+		s.state.OracleCalls += int64(len(answers[i].Values))
+		s.ignoreWeightless(&answers[i])
 	}
 	s.report()
 	return answers, nil
+}
+
+// ignoreWeightless leaves only their feasibility of the blocks of weight 0, whose t stays at 0 in the master.
+func (s *solver) ignoreWeightless(answer *oracle.Answer) {
+	weights := s.problem.Weights
+	for block, v := range answer.Values {
+		if weights[block] == 0 && !math.IsInf(v.Cost, 1) {
+			answer.Values[block].Cost = 0
+		}
+	}
+	answer.Cuts = slices.DeleteFunc(answer.Cuts, func(c oracle.Cut) bool { return !c.Feasibility && weights[c.Block] == 0 })
 }
 
 // appraise returns the value of a pricing, and offers its point as an incumbent.
@@ -59,7 +71,6 @@ func (s *solver) appraise(point *oracle.Point, answer *oracle.Answer) (float64, 
 		switch {
 		case math.IsInf(v.Cost, 1), v.Bound:
 			exact = false
-		case weight == 0:
 		case math.IsInf(v.Cost, -1):
 			return 0, &unboundedError{s.describe(block, v.Source) + " is unbounded: its cost improves without limit"}
 		default:
@@ -79,9 +90,6 @@ func (s *solver) appraise(point *oracle.Point, answer *oracle.Answer) (float64, 
 func (s *solver) admit(from []oracle.Cut) []*cut {
 	cuts := make([]*cut, 0, len(from))
 	for i := range from {
-		if !from[i].Feasibility && s.problem.Weights[from[i].Block] == 0 {
-			continue
-		}
 		c, fresh := s.store(s.fromOracle(&from[i]))
 		if fresh {
 			s.state.BendersCuts++
