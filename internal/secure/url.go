@@ -9,10 +9,11 @@ import (
 // Redact returns a URL, or a list of them with commas, without user names, passwords and tokens. It also hides them
 // in a URL that cannot be parsed.
 func Redact(urls string) string {
-	if CheckURL(urls) != nil {
+	list := strings.Split(urls, ",")
+	bare := func(address string) bool { return !strings.Contains(address, "://") }
+	if CheckURL(urls) != nil || slices.ContainsFunc(list, bare) {
 		return redactOne(urls) // a comma may be part of the secret
 	}
-	list := strings.Split(urls, ",")
 	for i := range list {
 		list[i] = redactOne(list[i])
 	}

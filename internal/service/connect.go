@@ -81,6 +81,8 @@ func (m *master) connectionOptions() []nats.Option {
 		nats.NoCallbacksAfterClientClose(),
 		nats.DisconnectErrHandler(func(_ *nats.Conn, err error) { m.log.Warn("lost the NATS server", "error", err) }),
 		nats.ReconnectHandler(func(*nats.Conn) { m.log.Info("the NATS server is back") }),
-		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) { m.log.Warn("NATS error", "error", err) }),
+		nats.ErrorHandler(func(_ *nats.Conn, _ *nats.Subscription, err error) {
+			m.log.Warn("NATS error", "error", err)
+		}),
 	}
 }

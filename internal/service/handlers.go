@@ -133,7 +133,7 @@ func perform(ctx context.Context, m *jobs.Manager, op api.Operation, r *api.Requ
 		list, next := page(rest, pageSize, func(w api.Worker) string { return w.Name })
 		return api.Reply{Workers: list, Next: next}, nil
 	default:
-		return api.Reply{}, api.Fail(api.BadRequest, "the master has no operation %.40q; is it older than the client?", op)
+		return api.Reply{}, api.Fail(api.BadRequest, "the master has no operation %.40q; is it too old?", op)
 	}
 }
 

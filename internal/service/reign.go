@@ -20,7 +20,9 @@ const (
 	// retryPause is the longest time between two bids for the lease, and between two tries at a store that is out.
 	retryPause = 250 * time.Millisecond
 	// stopGrace is how long jobs get to store their last checkpoints.
-	stopGrace = 20 * time.Second
+	// They get outageGrace if the store was out already.
+	stopGrace   = 20 * time.Second
+	outageGrace = 2 * time.Second
 	// startPatience is how long a server may seem to have no JetStream, as one of a starting cluster does.
 	startPatience = 5 * time.Second
 )
@@ -118,12 +120,21 @@ func (m *master) lead(ctx context.Context, s *store.Store, term *store.Term) err
 		<-leading.Done()
 	}
 	m.reign.Store(nil)
-	grace, cancel := context.WithTimeout(held, stopGrace)
+	m.stopJobs(held, r.jobs)
+	return err
+}
+
+// stopJobs waits for the last checkpoints while the lease is held.
+func (m *master) stopJobs(held context.Context, manager *jobs.Manager) {
+	grace := stopGrace
+	if !m.healthy.Load() || !m.conn.IsConnected() {
+		grace = outageGrace
+	}
+	ctx, cancel := context.WithTimeout(held, grace)
 	defer cancel()
-	if !r.jobs.Stop(grace) && held.Err() == nil {
+	if !manager.Stop(ctx) && held.Err() == nil {
 		m.log.Warn("some jobs did not stop in time; they will resume from their last stored checkpoints")
 	}
-	return err
 }
 
 // startJobs returns nil if ctx ends before the store can be read.

@@ -32,8 +32,11 @@ func lockFolder(folder string) (*os.File, error) {
 	return nil, err
 }
 
-// Room fails with ENOSPC unless the folder's disk has so many bytes free.
+// Room fails with ENOSPC unless the folder's disk has so many bytes free, and takes writes.
 func (s *Server) Room(bytes int64) error {
+	if s.unwritable.Load() {
+		return fmt.Errorf("its disk takes no writes: %w", syscall.ENOSPC)
+	}
 	var disk syscall.Statfs_t
 	known := syscall.Statfs(s.options.Folder, &disk) == nil && disk.Blocks > 0
 	if known && disk.Bavail*uint64(disk.Bsize) < uint64(bytes) {

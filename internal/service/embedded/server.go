@@ -36,12 +36,14 @@ type Options struct {
 
 // Server is a NATS server that outlives a failure of its disk.
 type Server struct {
-	options  Options
-	lock     *os.File
-	port     int
-	running  atomic.Pointer[server.Server]
-	closing  chan struct{}
-	watching sync.WaitGroup
+	options Options
+	lock    *os.File
+	port    int
+	running atomic.Pointer[server.Server]
+	// unwritable says that a write has failed, and that the disk does not work yet.
+	unwritable atomic.Bool
+	closing    chan struct{}
+	watching   sync.WaitGroup
 }
 
 // Start locks the folder, recovers what it holds, and listens.
@@ -109,16 +111,19 @@ func (s *Server) launch() error {
 // watch restarts the server after a write has failed, once the disk works again. The server would refuse writes for
 // good, and the master holds the results that it could not store.
 func (s *Server) watch() {
-	for {
+	for wait := checkInterval; ; {
 		select {
 		case <-s.closing:
 			return
-		case <-time.After(checkInterval):
+		case <-time.After(wait):
 		}
 		running := s.running.Load()
-		if running.Running() && running.JetStreamEnabled() && running.Healthz(nil).Error == "" || !s.writable() {
+		sound := running.Running() && running.JetStreamEnabled() && running.Healthz(nil).Error == ""
+		if s.unwritable.Store(!sound && !s.writable()); sound || s.unwritable.Load() {
+			wait = checkInterval
 			continue
 		}
+		wait = min(2*wait, time.Minute) // a fault that no restart mends must not keep the clients out
 		s.options.Log.Warn("restarting the embedded NATS server after a failure of its disk")
 		stop(running)
 		if err := s.launch(); err != nil {

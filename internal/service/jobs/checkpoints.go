@@ -102,7 +102,7 @@ func (k *keeper) keep(ctx context.Context, s snapshot) {
 	if ctx.Err() != nil {
 		return
 	}
-	blob, err := k.write(ctx, "checkpoint", s.data)
+	blob, err := k.write(ctx, store.Checkpoint, s.data)
 	if err != nil {
 		return
 	}

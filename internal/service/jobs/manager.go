@@ -59,7 +59,7 @@ type Manager struct {
 	// doubtful has the jobs whose stored record may differ from memory, after a write of unknown outcome.
 	doubtful map[string]bool
 	// foreign has the jobs whose records cannot be read. They and their blobs are left alone.
-	foreign map[string]bool
+	foreign map[string]error
 }
 
 // job is a record, and what is known of it beyond the store. The manager's mutex guards it.
@@ -75,7 +75,7 @@ func Start(ctx context.Context, s *store.Store, term *store.Term, c *cluster.Clu
 	m := &Manager{
 		store: s, term: term, cluster: c, options: o, turn: make(chan struct{}, 1),
 		jobs: map[string]*job{}, keys: map[string]*job{}, uploads: map[string]*upload{},
-		doubtful: map[string]bool{}, foreign: map[string]bool{},
+		doubtful: map[string]bool{}, foreign: map[string]error{},
 	}
 	if err := m.load(ctx); err != nil {
 		return nil, err
@@ -99,7 +99,7 @@ func (m *Manager) load(ctx context.Context) error {
 		switch {
 		case errors.Is(err, store.ErrUnreadable):
 			m.options.Log.Error("a stored job is left alone", "job", id, "error", err)
-			m.foreign[id] = true
+			m.foreign[id] = err
 		case err != nil:
 			return err
 		default:

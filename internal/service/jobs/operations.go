@@ -16,6 +16,9 @@ func (m *Manager) find(id string) (*job, error) {
 	if j := m.jobs[id]; j != nil {
 		return j, nil
 	}
+	if err := m.foreign[id]; err != nil {
+		return nil, api.Fail(api.Internal, "job %s: %v", id, err)
+	}
 	return nil, api.Fail(api.UnknownJob, "there is no job %.40q", id)
 }
 

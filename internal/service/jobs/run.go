@@ -129,7 +129,7 @@ func (r *run) finish(result *sunder.Result) {
 		r.fail(err)
 		return
 	}
-	blob, err := r.write(r.m.storing, "result", packed)
+	blob, err := r.write(r.m.storing, store.Result, packed)
 	if err != nil {
 		return
 	}
@@ -167,9 +167,9 @@ func (r *run) end(conclude func(*store.Record)) {
 }
 
 // write stores data as a new blob. What a failure leaves of it is deleted, lest it take the last of a full disk.
-func (r *run) write(ctx context.Context, what string, data []byte) (blob store.Blob, err error) {
-	err = r.persist(ctx, "the "+what, func() error {
-		blob = r.m.store.NewBlob(r.id, what)
+func (r *run) write(ctx context.Context, kind store.Kind, data []byte) (blob store.Blob, err error) {
+	err = r.persist(ctx, "the "+string(kind), func() error {
+		blob = r.m.store.NewBlob(r.id, kind)
 		err := r.m.store.Append(ctx, &blob, data)
 		if err != nil && blob.Size > 0 {
 			r.m.discard(blob)
@@ -212,7 +212,8 @@ func (r *run) hold(message string) {
 // emptyResult is that of a job that was cancelled before it could be solved.
 func emptyResult(record store.Record) *sunder.Result {
 	result := &sunder.Result{
-		Version: sunder.ResultVersion, Status: sunder.StatusInterrupted, Method: sunder.MethodAuto, Warnings: []string{},
+		Version: sunder.ResultVersion, Status: sunder.StatusInterrupted, Method: sunder.MethodAuto,
+		Warnings: []string{},
 	}
 	if method := record.Submission.Options.Method; method != "" {
 		result.Method = sunder.Method(method)

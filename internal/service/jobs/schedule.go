@@ -3,8 +3,8 @@ package jobs
 import "context"
 
 const (
-	// suspectStarts is how often the master must die on a job, with no progress between, before the job runs alone. From
-	// then on no other job is blamed for it, and at fatalStarts it fails.
+	// suspectStarts is how often the master must die on a job, with no progress between, before the job runs alone.
+	// From then on no other job is blamed for it, and at fatalStarts it fails.
 	suspectStarts = 2
 	fatalStarts   = 5
 )

@@ -90,7 +90,7 @@ func (m *Manager) needs(blob string) bool {
 	id := store.JobOf(blob)
 	j := m.jobs[id]
 	if j == nil {
-		return m.uploads[id] != nil || m.foreign[id]
+		return m.uploads[id] != nil || m.foreign[id] != nil
 	}
 	return j.run != nil || blob == j.record.Input.Name || blob == j.record.Result.Name ||
 		slices.ContainsFunc(j.record.Checkpoints, func(c store.Blob) bool { return c.Name == blob })

@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"encoding/hex"
+	"encoding/json"
 	"errors"
 	"sync"
 	"time"
@@ -42,6 +43,10 @@ func (m *Manager) Begin(spec submission.Spec) (Receipt, error) {
 	if err := spec.Check(); err != nil {
 		return Receipt{}, api.FailureOf(err)
 	}
+	// The record must still fit one message when it has grown by all that a job adds to it.
+	if text, err := json.Marshal(spec); err != nil || len(text) > m.store.Chunk() {
+		return Receipt{}, api.Fail(api.TooLarge, "the files' names come to more than %d bytes", m.store.Chunk())
+	}
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	if receipt, err := m.admit(&spec); err != nil || receipt.Accepted {
@@ -56,7 +61,7 @@ func (m *Manager) Begin(spec submission.Spec) (Receipt, error) {
 		return Receipt{}, failure
 	}
 	id := newID()
-	u := &upload{spec: spec, touched: time.Now(), blob: m.store.NewBlob(id, "input")}
+	u := &upload{spec: spec, touched: time.Now(), blob: m.store.NewBlob(id, store.Input)}
 	m.uploads[id] = u
 	return Receipt{ID: id, Chunk: u.blob.Chunk}, nil
 }
@@ -67,7 +72,7 @@ func newID() string {
 	return hex.EncodeToString(id[:])
 }
 
-// admit returns the job that has a submission's key, or else checks that the queue has room. The caller holds the mutex.
+// admit returns the job that has a submission's key, or checks that the queue has room. The caller holds the mutex.
 func (m *Manager) admit(spec *submission.Spec) (Receipt, error) {
 	switch j := m.keys[spec.Key]; {
 	case j != nil && j.record.Submission.Digest != spec.Digest:
@@ -77,7 +82,8 @@ func (m *Manager) admit(spec *submission.Spec) (Receipt, error) {
 		return Receipt{ID: j.record.ID, Accepted: true}, nil
 	case len(m.pending) >= m.options.MaxQueue:
 		return Receipt{}, api.Fail(api.QueueFull,
-			"the queue is full: it has reached the master's limit of %d unfinished jobs (--max-queue)", m.options.MaxQueue)
+			"the queue is full: it has reached the master's limit of %d unfinished jobs (--max-queue)",
+			m.options.MaxQueue)
 	}
 	return Receipt{}, nil
 }

@@ -28,9 +28,19 @@ type Blob struct {
 	CRC   uint32 `json:"crc32"`
 }
 
+// Kind is what a blob holds.
+type Kind string
+
+// The kinds of blob.
+const (
+	Input      Kind = "input"
+	Checkpoint Kind = "checkpoint"
+	Result     Kind = "result"
+)
+
 // NewBlob names an empty blob of a job.
-func (s *Store) NewBlob(job, kind string) Blob {
-	return Blob{Name: job + "." + kind + "-" + strings.ToLower(rand.Text()[:12]), Chunk: s.Chunk()}
+func (s *Store) NewBlob(job string, kind Kind) Blob {
+	return Blob{Name: job + "." + string(kind) + "-" + strings.ToLower(rand.Text()[:12]), Chunk: s.Chunk()}
 }
 
 // JobOf returns the id of the job that a blob's name belongs to.
@@ -46,8 +56,12 @@ func (b Blob) subject(offset int64) string {
 
 // Append adds bytes to a blob whose chunks so far are all full. After a failure the blob has what was stored.
 func (s *Store) Append(ctx context.Context, blob *Blob, data []byte) error {
+	reserve := int64(blobReserve)
+	if strings.Contains(blob.Name, "."+string(Result)) {
+		reserve = resultReserve
+	}
 	for chunk := range slices.Chunk(data, blob.Chunk) {
-		if _, err := s.publish(ctx, blob.subject(blob.Size), chunk, blobReserve); err != nil {
+		if _, err := s.publish(ctx, blob.subject(blob.Size), chunk, reserve); err != nil {
 			return err
 		}
 		blob.Size += int64(len(chunk))

@@ -27,8 +27,9 @@ const (
 	// requestTimeout bounds each request to the server.
 	requestTimeout = 5 * time.Second
 	largestChunk   = 256 << 10
-	// A blob must leave room on the disk for the records that end jobs, and those must leave some for the server.
+	// Uploads and checkpoints must leave room on the disk for the results and records that end jobs, and so free space.
 	blobReserve   = 1 << 20
+	resultReserve = 128 << 10
 	recordReserve = 64 << 10
 
 	codeNoPeers      jetstream.ErrorCode = 10005
@@ -39,8 +40,8 @@ const (
 
 // Options configure a store.
 type Options struct {
-	// Room, if not nil, fails with ENOSPC unless the server's disk has so many bytes free. A server whose disk does fill
-	// up stops serving reads too.
+	// Room, if not nil, fails with ENOSPC unless the server's disk has so many bytes free. A server whose disk does
+	// fill up stops serving reads too.
 	Room func(bytes int64) error
 }
 
