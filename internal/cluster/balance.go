@@ -39,29 +39,25 @@ type move struct {
 	to    *seat
 }
 
-// size is the cost in blocks per thread, for want of measurements.
-func (r *roster) size(shard int, on *seat) float64 {
-	return float64(r.shards[shard].blocks) / float64(on.Threads)
-}
+// size is the cost for want of measurements. Shards are cut to equal work, so their numbers of blocks say nothing.
+func size(_ int, on *seat) float64 { return 1 / float64(on.Threads) }
 
 // measured returns the cost in seconds per thread. On another seat a shard is taken to be no quicker than now, and no
-// quicker than that seat's own blocks: a hopeful guess could send it back and forth.
+// quicker than that seat's own shards: a hopeful guess could send it back and forth.
 func (r *roster) measured() cost {
-	perBlock := make(map[*seat]float64, len(r.seats))
+	perShard := make(map[*seat]float64, len(r.seats))
 	for _, s := range r.seats {
 		var spent time.Duration
-		blocks := 0
 		for _, shard := range s.shards {
 			spent += r.shards[shard].spent
-			blocks += r.shards[shard].blocks
 		}
-		perBlock[s] = spent.Seconds() / float64(max(1, blocks))
+		perShard[s] = spent.Seconds() / float64(max(1, len(s.shards)))
 	}
 	return func(shard int, on *seat) float64 {
 		p := &r.shards[shard]
 		seconds := p.spent.Seconds()
 		if on != p.owner {
-			seconds = max(seconds, perBlock[on]*float64(p.blocks))
+			seconds = max(seconds, perShard[on])
 		}
 		return seconds / float64(on.Threads)
 	}

@@ -13,7 +13,7 @@ import (
 func seated(shards int, threads ...int) *roster {
 	layout := make(fanout.Layout, shards)
 	for i := range layout {
-		layout[i] = fanout.Span{First: 10 * i, Blocks: 10}
+		layout[i] = fanout.Span{First: i * i, Blocks: 2*i + 1} // equal work may come in any number of blocks
 	}
 	r := newRoster(layout, Options{}.withDefaults(), new(ledger))
 	for k, n := range threads {

@@ -25,11 +25,10 @@ type seat struct {
 
 // placement is where a shard lives, and what it costs there.
 type placement struct {
-	owner  *seat // nil for an orphan
-	blocks int
-	warm   bool          // the owner has answered for it
-	cold   time.Duration // its first answer there: the price of moving it
-	spent  time.Duration // in the current window
+	owner *seat         // nil for an orphan
+	warm  bool          // the owner has answered for it
+	cold  time.Duration // its first answer there: the price of moving it
+	spent time.Duration // in the current window
 }
 
 // roster decides which worker owns which shard. A shard stays put unless there is a reason, since its warm bases do
@@ -44,11 +43,7 @@ type roster struct {
 }
 
 func newRoster(layout fanout.Layout, options Options, shared *ledger) *roster {
-	r := &roster{options: options, ledger: shared, shards: make([]placement, len(layout))}
-	for i, span := range layout {
-		r.shards[i].blocks = span.Blocks
-	}
-	return r
+	return &roster{options: options, ledger: shared, shards: make([]placement, len(layout))}
 }
 
 func (r *roster) add(m Member) *seat {
@@ -109,8 +104,8 @@ func (r *roster) assign(shard int, to *seat) {
 	to.shards = append(to.shards, shard)
 }
 
-// place finds owners for the orphans among shards, largest first and each where the blocks per thread stay fewest;
-// among equals, where other jobs have least. It reports whether all have one now.
+// place finds owners for the orphans among shards, each where the shards per thread stay fewest and, among equals,
+// where other jobs have least. It reports whether all have one now.
 func (r *roster) place(shards []int, now time.Time) bool {
 	var orphans []int
 	for _, shard := range shards {
@@ -129,16 +124,15 @@ func (r *roster) place(shards []int, now time.Time) bool {
 	defer r.ledger.turn.Unlock()
 	others := r.others(seats)
 	slices.SortStableFunc(seats, func(a, b *seat) int { return cmp.Compare(others[a]*b.Threads, others[b]*a.Threads) })
-	loads := loadsOf(seats, r.size)
-	slices.SortStableFunc(orphans, func(a, b int) int { return cmp.Compare(r.shards[b].blocks, r.shards[a].blocks) })
+	loads := loadsOf(seats, size)
 	for _, shard := range orphans {
 		best := 0
 		for k, s := range seats {
-			if loads[k]+r.size(shard, s) < loads[best]+r.size(shard, seats[best]) {
+			if loads[k]+size(shard, s) < loads[best]+size(shard, seats[best]) {
 				best = k
 			}
 		}
-		loads[best] += r.size(shard, seats[best])
+		loads[best] += size(shard, seats[best])
 		r.assign(shard, seats[best])
 	}
 	return true
@@ -162,7 +156,7 @@ func (r *roster) prepare(now time.Time) {
 		}
 	}
 	if len(newcomers) > 0 {
-		r.apply(r.level(r.size, newcomers))
+		r.apply(r.level(size, newcomers))
 	}
 	if edition := r.ledger.edition.Load(); len(newcomers) > 0 || edition != r.seen {
 		r.seen = edition
