@@ -42,6 +42,12 @@ func measures() []measure {
 		nodesAndTime(snip),
 		peakMemory(smps("stormG2_1000", 0), 500),
 		peakMemory(smps("lands_1e6", 0), 1000),
+		losingAWorker(smps("ssn", 1000)),
+		repeatedWork(smps("ssn", 1000)),
+		checkpointCost(uflp("ga250c-1")),
+		roundsAtScale(),
+		workerMemory(smps("storm", 10000)),
+		manySmallJobs(),
 	}
 }
 
