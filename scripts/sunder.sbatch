@@ -102,7 +102,7 @@ stop_all() {
 }
 
 requeue() {
-	say "$1; stopping with a checkpoint"
+	say "$1"
 	stop_all
 	[ "${SLURM_RESTART_COUNT:-0}" -lt "${SUNDER_MAX_REQUEUES:-20}" ] ||
 		fail "no requeues are left; to go on, submit again with SUNDER_RUN=$run"
