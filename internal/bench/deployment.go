@@ -29,8 +29,8 @@ func (r *runner) deploy(ctx context.Context, workers int, flags ...string) (*dep
 	if err != nil {
 		return nil, err
 	}
-	d := new(deployment)
-	if d.Rig, err = rig.New(rig.Programs{Master: r.program + "-master", Worker: r.program + "-worker"}, dir); err != nil {
+	d, programs := new(deployment), rig.Programs{Master: r.program + "-master", Worker: r.program + "-worker"}
+	if d.Rig, err = rig.New(programs, dir); err != nil {
 		return nil, err
 	}
 	if err := d.start(ctx, workers, flags); err != nil {

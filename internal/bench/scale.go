@@ -51,7 +51,8 @@ func roundsAtScale() measure {
 			}
 			efficiency := simulatedWork.Seconds() / loaded.Seconds()
 			if efficient = efficiency >= leastEfficiency; efficient {
-				largest = fmt.Sprintf("of sizes that double, %d workers (%.0f%%) is the largest to keep", workers, 100*efficiency)
+				largest = fmt.Sprintf("of sizes that double, %d workers (%.0f%%) is the largest to keep",
+					workers, 100*efficiency)
 			}
 		}
 		return judged(slices.Max(perWorker) == perWorker[0], "%s ms; %s %.0f%% efficiency with %v of work each",

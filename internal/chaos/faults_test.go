@@ -119,7 +119,8 @@ func (s *schedule) stopMasterBesideAnother(aim target) {
 	aim.master.Signal(syscall.SIGSTOP)
 	before := len(s.gate.Runs())
 	s.until("the other master takes over", glance, func() bool {
-		return slices.ContainsFunc(s.gate.Runs()[before:], func(run rig.Run) bool { return run.Master != aim.master.Name })
+		another := func(run rig.Run) bool { return run.Master != aim.master.Name }
+		return slices.ContainsFunc(s.gate.Runs()[before:], another)
 	})
 	aim.master.Signal(syscall.SIGCONT)
 	s.tell("%s wakes", aim.master.Name)

@@ -182,7 +182,8 @@ func (s *schedule) checkResult(j *job) {
 	if result.Status != sunder.StatusOptimal {
 		s.t.Fatalf("%s ended as %s: %s", j.Key, result.Status, result.Message)
 	}
-	priced, err := sunder.Evaluate(s.ctx, j.problem, result.FirstStage, sunder.Options{Relax: j.Options.Relax, Threads: 1})
+	options := sunder.Options{Relax: j.Options.Relax, Threads: 1}
+	priced, err := sunder.Evaluate(s.ctx, j.problem, result.FirstStage, options)
 	s.must(err)
 	if !priced.Feasible {
 		s.t.Fatalf("the solution of %s is infeasible: %v", j.Key, priced.Violations)

@@ -8,6 +8,7 @@ import (
 	"io"
 	"net"
 	"net/url"
+	"slices"
 	"strconv"
 	"sync"
 
@@ -139,7 +140,7 @@ func readFrame(reader *bufio.Reader) (frame, error) {
 	if err != nil {
 		return f, fmt.Errorf("malformed operation %q", line)
 	}
-	f.bytes = append(line[:len(line):len(line)], make([]byte, size+len("\r\n"))...)
+	f.bytes = slices.Concat(line, make([]byte, size+len("\r\n")))
 	f.payload = f.bytes[len(line):][:size]
 	_, err = io.ReadFull(reader, f.bytes[len(line):])
 	return f, err
