@@ -34,6 +34,23 @@ ENDATA`))
 	equal(t, sides(p), [][2]float64{{10, 12}, {8, 10}, {8, 10}, {8, 10}, {10, 12}, {10, 12}, {-inf, 10}})
 }
 
+func TestADollarSignStartsACommentUnlessItStartsAName(t *testing.T) {
+	p := must(readOne(t, "p.mps", `ROWS
+ N z $cost
+ L $cash $ in dollars
+COLUMNS
+ $x z 2 $cash 3 $per unit
+ y z 1 $not 5
+RHS
+ R $cash 6 $limit
+BOUNDS
+ UP B $x 4 $most
+ENDATA`))
+	equal(t, p.Columns, []model.Column{{Name: "$x", Cost: 2, Upper: 4}, {Name: "y", Cost: 1, Upper: inf}})
+	equal(t, p.Rows[0].Terms, []model.Term{{Column: 0, Coefficient: 3}})
+	equal(t, sides(p), [][2]float64{{-inf, 6}})
+}
+
 func TestEveryBoundTypeIsRead(t *testing.T) {
 	for cards, want := range map[string]model.Column{
 		"UP B x 4":              {Upper: 4},

@@ -23,6 +23,8 @@ type Cards struct {
 	fixed        bool
 	begun        bool
 	saysMaximize bool
+	// declared, if not nil, tells a name that starts with a dollar sign from a comment that does.
+	declared func(name string) bool
 }
 
 // ScanCards hands a file's cards to parse, split at white space. If that fails it starts again with the fields in
@@ -110,11 +112,15 @@ func (c *Cards) next() bool {
 func (c *Cards) splitFree() {
 	c.Fields = c.Fields[:0]
 	for field := range strings.FieldsSeq(c.Text) {
-		if field == "$" && len(c.Fields) > 1 {
+		if len(c.Fields) > 1 && c.startsComment(field) {
 			break
 		}
 		c.Fields = append(c.Fields, field)
 	}
+}
+
+func (c *Cards) startsComment(field string) bool {
+	return field == "$" || field[0] == '$' && c.declared != nil && !c.declared(field)
 }
 
 // keyword tells a section's first card from data. By the standard only it starts in column 1, but free files stray

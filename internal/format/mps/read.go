@@ -30,6 +30,7 @@ func ReadCore(ctx context.Context, file text.File) (*Core, error) {
 		core = &Core{Path: file.Path, Problem: &model.Problem{}, Columns: map[string]int{}, Rows: map[string]RowPlace{}}
 		r := &reader{Cards: cards, core: core, p: core.Problem, column: -1}
 		r.sides, r.lastSet = map[side]float64{}, map[string]string{}
+		cards.declared = r.isRowOrColumn
 		if err := cards.Each(r.card); err != nil {
 			return err
 		}
@@ -169,6 +170,12 @@ func (r *reader) kindOfN(name string) RowKind {
 	}
 	r.hasObjective = true
 	return Objective
+}
+
+func (r *reader) isRowOrColumn(name string) bool {
+	_, isRow := r.core.Rows[name]
+	_, isColumn := r.core.Columns[name]
+	return isRow || isColumn
 }
 
 func (r *reader) findRow(name string) (RowPlace, error) {
