@@ -129,6 +129,28 @@ func TestTreesOverManyIntegersAgreeWithTheExtensiveForm(t *testing.T) {
 	})
 }
 
+func TestAChangeOfUnitsChangesNoAnswer(t *testing.T) { forSeeds(t, 1, changeOfUnits) }
+
+func changeOfUnits(t *testing.T, seed uint64) {
+	p := testproblem.Draw(seed, testproblem.Shape{Tame: seed%3 == 0, Columns: 8})
+	reference := extensive(t, p)
+	factor := testproblem.Rescale(p, seed, 1+int(seed%3))
+	for _, method := range []sunder.Method{sunder.MethodSequential, sunder.MethodDisjunctive, sunder.MethodExtensive} {
+		result := solve(t, p, sunder.Options{Method: method, Gap: 1e-6, Threads: 1, TimeLimit: 10 * time.Second})
+		if result.Status != reference.Status || result.Objective != nil &&
+			!near(*result.Objective/factor, *reference.Objective, 1e-5+2e-9/factor) {
+			t.Errorf("%s: got %v, want %g times %v", method, describe(result), factor, describe(reference))
+		}
+	}
+}
+
+// Cbc misses the optimum of the first problem's master, and the second invites an endless dive.
+func TestAChangeOfUnitsChangesNoAnswerOfTwoHardCases(t *testing.T) {
+	for _, seed := range []uint64{479, 4849} {
+		changeOfUnits(t, seed)
+	}
+}
+
 func TestCuttingPlaneEndsWithNoBranching(t *testing.T) {
 	var cuts int64
 	forSeeds(t, 1, func(t *testing.T, seed uint64) {

@@ -55,6 +55,20 @@ func (q *queue) push(n *node) {
 	}
 }
 
+// popShallowest takes out a node of least depth.
+func (q *queue) popShallowest() *node {
+	i := 0
+	for k, n := range *q {
+		if n.depth < (*q)[i].depth {
+			i = k
+		}
+	}
+	for ; i > 0; i = (i - 1) / 2 {
+		(*q)[i], (*q)[(i-1)/2] = (*q)[(i-1)/2], (*q)[i]
+	}
+	return q.pop()
+}
+
 func (q *queue) pop() *node {
 	top, last := (*q)[0], len(*q)-1
 	(*q)[0], (*q)[last] = (*q)[last], nil

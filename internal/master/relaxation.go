@@ -208,8 +208,8 @@ func (r *relaxation) restore(start *warmStart) {
 	r.solver.SetBasis(r.basis)
 }
 
-// export writes out the master under its current bounds with the given cuts, for a MIP solver or a cut generator.
-func (r *relaxation) export(cuts []*cut) *lp.Problem {
+// export writes out the LP as it stands, for a cut generator.
+func (r *relaxation) export() *lp.Problem {
 	first, blocks := &r.problem.First, len(r.floor)
 	p := &lp.Problem{
 		Cost:    slices.Concat(first.Cost, r.problem.Weights),
@@ -223,7 +223,7 @@ func (r *relaxation) export(cuts []*cut) *lp.Problem {
 			p.Lower[len(r.x)+block], p.Upper[len(r.x)+block] = 0, 0
 		}
 	}
-	for _, c := range cuts {
+	for _, c := range r.cuts {
 		p.Rows = append(p.Rows, c.Row)
 	}
 	return p

@@ -97,7 +97,7 @@ func (t *tree) tightenPool() {
 func (t *tree) tableauCuts() ([]*cut, error) {
 	r := t.relaxation
 	r.cutStates()
-	rows, err := cgl.Cuts(r.export(r.cuts), r.basis, cgl.Options{
+	rows, err := cgl.Cuts(r.export(), r.basis, cgl.Options{
 		Gomory: true, MIR: true, Cover: true, MaxSupport: 30 + len(r.z)/10,
 	})
 	if err != nil {

@@ -2,89 +2,115 @@ package master
 
 import (
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
-	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
 // bendersSeq is BendersSeq: solve the master as a MIP, separate its optimum, and repeat.
 func (s *solver) bendersSeq(ctx context.Context) error {
-	r := s.relaxation
 	looseness := 0.1
 	for !s.finished() {
 		// Early masters only suggest points, so they are solved no closer than a share of the gap that is left.
 		gap := s.options.Gap / 2
 		if s.incumbent != nil {
-			gap = max(gap, looseness*min(0.1, (s.state.Incumbent-s.state.Bound)/math.Abs(s.state.Incumbent)))
+			gap = max(gap, looseness*min(0.1, (s.state.Incumbent-s.state.Bound)/s.slack(s.state.Incumbent)*s.options.Gap))
 		}
-		optimum, err := s.solveMIP(ctx, gap)
+		x, err := s.solveMaster(ctx, gap)
 		if err != nil || s.finished() {
 			return err
 		}
-		copy(r.z, optimum.X)
-		x := s.rounded(r.x)
-		for j := range x {
-			x[j] = min(max(x[j], s.lower[j]), s.upper[j])
-		}
 		before := s.state.BendersCuts
-		if _, err := s.price(ctx, s.atOptimum(x)); err != nil {
-			return err
+		if x != nil {
+			if _, err := s.price(ctx, oracle.Point{X: x}); err != nil {
+				return err
+			}
 		}
 		switch {
-		case s.finished(), s.state.BendersCuts > before && optimum.Status == lp.Optimal:
-		case optimum.Status == lp.Limit:
-			return errNodeLimit
+		case s.finished(), s.state.BendersCuts > before:
 		case looseness > 0:
 			looseness = 0
 		default:
-			// The back end's tolerances hide what is left. The tree branches where they round.
+			// What is left hides in the tolerance of the feasibility cuts, where only the true oracle can see it.
 			return s.bendersBnB(ctx)
 		}
 	}
 	return nil
 }
 
-// solveMIP hands the master with every pooled cut to the back end, and records its bound.
-func (s *solver) solveMIP(ctx context.Context, gap float64) (lp.Optimum, error) {
-	options := lp.OptimizeOptions{Gap: gap, Constant: s.problem.Constant, Start: s.liftedIncumbent()}
+// solveMaster solves the MIP that the pooled cuts define, records its bound, and returns its best point if it has one.
+// It uses the tree rather than the back end, whose bounds come with no certificate.
+func (s *solver) solveMaster(ctx context.Context, gap float64) ([]float64, error) {
+	options := Options{Backend: s.options.Backend, Gap: gap, Start: s.centre.x}
 	if s.options.NodeLimit > 0 {
-		if options.Nodes = s.options.NodeLimit - s.state.Nodes; options.Nodes <= 0 {
-			return lp.Optimum{}, errNodeLimit
+		if options.NodeLimit = s.options.NodeLimit - s.state.Nodes; options.NodeLimit <= 0 {
+			return nil, errNodeLimit
 		}
 	}
-	optimum, err := s.options.Backend.Optimize(ctx, s.relaxation.export(s.pool.all()), options)
+	p := s.problem
+	p.Oracle, p.Cheap, p.First.Rows = pooledOracle{s.pool}, true, slices.Clone(p.First.Rows)
+	for _, c := range s.pool.shared {
+		if c.family == feasibility {
+			p.First.Rows = append(p.First.Rows, c.Row)
+		}
+	}
+	inner, err := newSolver(p, options, State{})
 	if err != nil {
-		return optimum, err
+		return nil, err
 	}
-	s.state.Nodes += max(optimum.Nodes, 1)
-	if optimum.Status == lp.Unbounded || optimum.Status == lp.Infeasible && s.incumbent != nil {
-		return optimum, fmt.Errorf("%w: the MIP solver's verdict on the master contradicts what is known of it; "+
-			"try --method tree", lp.ErrNumerical)
+	defer inner.close()
+	if s.incumbent != nil {
+		inner.offer(s.incumbent, s.state.Incumbent)
 	}
-	if optimum.Status == lp.Infeasible {
-		s.prove(math.Inf(1))
-		return optimum, nil
-	}
-	s.prove(optimum.Bound)
-	if optimum.X == nil && ctx.Err() == nil {
-		return optimum, errNodeLimit
-	}
-	return optimum, ctx.Err()
+	err = inner.run(ctx)
+	s.state.Nodes += inner.state.Nodes
+	s.prove(min(inner.state.Bound, inner.state.Incumbent))
+	return inner.incumbent, err
 }
 
-// liftedIncumbent is the incumbent with the least t that the pool allows, or nil.
-func (s *solver) liftedIncumbent() []float64 {
-	if s.incumbent == nil {
-		return nil
-	}
-	z := slices.Concat(s.incumbent, make([]float64, len(s.problem.Weights)))
-	for block, priced := range s.relaxation.priced {
-		if priced {
-			_, t := s.pool.highest(block, s.incumbent)
-			z[s.columns()+block] = max(t, s.relaxation.floor[block])
+// pooledOracle prices each block by its pooled cuts.
+type pooledOracle struct{ *pool }
+
+func (p pooledOracle) Separate(ctx context.Context, points []oracle.Point) ([]oracle.Answer, error) {
+	answers := make([]oracle.Answer, len(points))
+	for i, point := range points {
+		answer := &answers[i]
+		answer.Values = make([]oracle.Value, len(p.byBlock))
+		for block := range p.byBlock {
+			c, height := p.highest(block, point.X)
+			if point.Ray {
+				c, height = p.steepest(block, point.X)
+			}
+			if c == nil {
+				continue
+			}
+			if answer.Values[block].Cost = height; point.T == nil || height > point.T[block] {
+				answer.Cuts = append(answer.Cuts, c.forOracle())
+			}
 		}
 	}
-	return z
+	return answers, ctx.Err()
+}
+
+// steepest returns a block's cut that grows fastest along a direction, and that rate.
+func (p pooledOracle) steepest(block int, direction []float64) (best *cut, rate float64) {
+	rate = math.Inf(-1)
+	for _, c := range p.byBlock[block] {
+		slope := c.forOracle()
+		if slope.Constant = 0; slope.At(direction) > rate {
+			best, rate = c, slope.At(direction)
+		}
+	}
+	return best, rate
+}
+
+// forOracle is the inverse of fromOracle, for a cut that bounds a block.
+func (c *cut) forOracle() oracle.Cut {
+	index, value := c.slopes()
+	to := oracle.Cut{Block: c.block, Constant: c.Lower, Index: index, Slope: make([]float64, len(value))}
+	for k, v := range value {
+		to.Slope[k] = -v
+	}
+	return to
 }

@@ -24,6 +24,8 @@ type tree struct {
 	// discarded is the least bound of all that was given up: pruned nodes, and what fixings removed.
 	discarded float64
 	serial    int64
+	// depthLimit is where a plunge is given up. No path of binary branches reaches it.
+	depthLimit int
 
 	pseudo     *pseudoCosts
 	rootDuals  *dualBound
@@ -41,7 +43,8 @@ type tree struct {
 func (s *solver) bendersBnB(ctx context.Context) error {
 	t := &tree{
 		solver: s, discarded: math.Inf(1), pseudo: newPseudoCosts(s.columns()), rounder: newRounder(s),
-		nodeLower: slices.Clone(s.lower), nodeUpper: slices.Clone(s.upper),
+		depthLimit: 2*len(s.integers) + 20,
+		nodeLower:  slices.Clone(s.lower), nodeUpper: slices.Clone(s.upper),
 	}
 	s.relaxation.precise = false
 	if s.options.Algorithm == DisjunctiveTree {
@@ -144,6 +147,12 @@ func (t *tree) pickNext(children []*node) *node {
 	if len(children) > 0 {
 		t.open.push(children[1])
 		child, least := children[0], t.open[0].bound
+		if child.depth > t.depthLimit {
+			// Integers without bounds allow an endless dive. Turning to the shallowest node gives every node its turn.
+			t.depthLimit++
+			t.open.push(child)
+			return t.open.popShallowest()
+		}
 		if t.incumbent == nil || child.bound <= least+plungeShare*(t.cutoff()-least) {
 			child.start = nil
 			return child

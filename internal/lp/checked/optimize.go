@@ -12,7 +12,7 @@ import (
 
 func (b backend) Optimize(ctx context.Context, p *lp.Problem, options lp.OptimizeOptions) (lp.Optimum, error) {
 	if p.HasIntegers() {
-		return b.optimizeMIP(ctx, p, options)
+		return b.optimizeEquilibrated(ctx, p, options)
 	}
 	return b.optimizeLP(ctx, p, options)
 }
