@@ -93,7 +93,7 @@ func (j *job) firstStageViolations(x []float64) []string {
 		}
 	}
 	for i := range first.Rows {
-		if row := &first.Rows[i]; row.Excess(x) > tolerance.Feasibility {
+		if row := &first.Rows[i]; row.Breaks(x, first.Integer, tolerance.Feasibility) {
 			violations = append(violations, fmt.Sprintf("row %q is %g, outside [%g, %g]",
 				j.first.RowNames[i], row.Activity(x), row.Lower, row.Upper))
 		}

@@ -150,6 +150,38 @@ func TestAwkwardProblemsReachTheirOptima(t *testing.T) {
 	}
 }
 
+func TestLargeCoefficientsOnIntegersBuyNoTolerance(t *testing.T) {
+	const rest = "\n c1: y1 - x1 <= 0\n c2: y2 - 2 x2 <= 0\nBinary\n x1 x2"
+	const most, least = "Maximize\n 10 x1 + 10 x2 + y1 + y2\nSubject To\n", "Minimize\n 5 x1 + 5 x2 + y1 + y2 + 100 s\nSubject To\n"
+	for name, c := range map[string]struct {
+		core    string
+		optimum float64
+	}{
+		"a budget missed by one":        {most + "b: 1000000 x1 + 1000001 x2 <= 2000000" + rest, 12},
+		"the same in the second stage":  {most + "b: 10000000 x1 + 10000001 x2 + y1 <= 20000000" + rest, 12},
+		"a small side under huge terms": {least + "b: 1e7 x1 + 1e7 x2 >= 5" + rest, 5},
+		"fixed charges with a big M": {
+			least + "a: y1 - 1e8 x1 <= 0\n b: y1 + s >= 1\n c: y2 - 1e8 x2 <= 0\n d: y2 >= 1\nBinary\n x1 x2", 12,
+		},
+		"an M beyond the LP's tolerance": {
+			least + "a: y1 - 1e12 x1 <= 0\n b: y1 + s >= 1\n c: y2 - 1e12 x2 <= 0\n d: y2 >= 1\nBinary\n x1 x2", 12,
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := twoStage(t, c.core)
+			for way, options := range configurations() {
+				if result := solve(t, p, options); result.Status != sunder.StatusOptimal || !near(*result.Objective, c.optimum, 1e-6) {
+					t.Errorf("%s: got %v, want %v", way, describe(result), c.optimum)
+				}
+			}
+		})
+	}
+	p := twoStage(t, most+"b: 1000000 x1 + 1000001 x2 <= 2000000"+rest)
+	if got, err := sunder.Evaluate(t.Context(), p, map[string]float64{"x1": 1, "x2": 1}, sunder.Options{}); err != nil || got.Feasible {
+		t.Errorf("a budget missed by one is feasible: %+v, %v", got, err)
+	}
+}
+
 func describe(result *sunder.Result) map[string]any {
 	summary := map[string]any{"status": result.Status, "message": result.Message, "x": result.FirstStage}
 	if result.Objective != nil {

@@ -127,6 +127,8 @@ func (d *drafter) label(p part) string {
 func (s *staging) outcomeLabel(factor, outcome int) string {
 	name := s.Factors[factor].Outcomes[outcome].Name
 	switch {
+	case len(s.Factors) > 1 && name != "" && s.Factors[factor].Name == "":
+		return fmt.Sprintf("outcome %q", name)
 	case len(s.Factors) > 1:
 		return fmt.Sprintf("outcome %d of %q", outcome+1, s.Factors[factor].Name)
 	case name == "":

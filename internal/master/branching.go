@@ -8,6 +8,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
 )
 
 const (
@@ -75,12 +77,12 @@ func (p *pseudoCosts) trusted(column int) bool {
 	return min(p.byColumn[column][0].count, p.byColumn[column][1].count) >= reliable
 }
 
-// chooseColumn picks the column to branch on. The LP holds the node's fractional optimum.
-func (t *tree) chooseColumn(ctx context.Context, n *node) (int, error) {
+// chooseColumn picks the column to branch on, and the value to branch at. The LP holds the node's optimum.
+func (t *tree) chooseColumn(ctx context.Context, n *node, suspect *lp.Row) (column int, value float64, err error) {
 	x := t.relaxation.x
-	t.candidates = t.fractional(t.candidates, x)
-	if len(t.candidates) == 0 {
-		return t.leastWhole(x), nil
+	if t.candidates = t.fractional(t.candidates, x); len(t.candidates) == 0 {
+		column, value = t.splitWhole(suspect)
+		return column, value, nil
 	}
 	type ranked struct {
 		column int
@@ -102,12 +104,13 @@ func (t *tree) chooseColumn(ctx context.Context, n *node) (int, error) {
 	}
 	down, up, err := t.probe(ctx, probed)
 	if err != nil {
-		return 0, err
+		return 0, 0, err
 	}
 	for k, place := range places {
 		ranking[place].score = score(down[k], up[k])
 	}
-	return slices.MinFunc(ranking, byScore).column, nil
+	column = slices.MinFunc(ranking, byScore).column
+	return column, x[column], nil
 }
 
 // probe returns the gains of both branches on each column, and teaches them to the pseudo-costs.
@@ -130,9 +133,27 @@ func (t *tree) probe(ctx context.Context, columns []int) (down, up []float64, er
 	return down, up, nil
 }
 
-// leastWhole returns the integer column farthest from a whole number.
-func (t *tree) leastWhole(x []float64) int {
-	return slices.MaxFunc(t.integers, func(i, j int) int {
-		return cmp.Compare(math.Abs(x[i]-math.Round(x[i])), math.Abs(x[j]-math.Round(x[j])))
+// splitWhole picks a branch at an optimum that is whole within the tolerance, yet settles nothing. It takes the column
+// that rounding moves most, or else a free one that weighs most in the suspect row.
+func (t *tree) splitWhole(suspect *lp.Row) (column int, value float64) {
+	r := t.relaxation
+	weight := make([]float64, len(r.z))
+	if suspect != nil {
+		for k, j := range suspect.Index {
+			weight[j] = math.Abs(suspect.Value[k])
+		}
+	}
+	off := func(j int) float64 { return math.Abs(r.x[j] - math.Round(r.x[j])) }
+	free := slices.DeleteFunc(slices.Clone(t.integers), func(j int) bool { return r.lower[j] == r.upper[j] })
+	column = slices.MaxFunc(free, func(i, j int) int {
+		return cmp.Or(cmp.Compare(off(i), off(j)), cmp.Compare(weight[i], weight[j]))
 	})
+	switch value = r.x[column]; {
+	case off(column) > 0:
+		return column, value
+	case value < r.upper[column]:
+		return column, value + 0.5
+	default:
+		return column, value - 0.5
+	}
 }

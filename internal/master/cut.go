@@ -108,6 +108,9 @@ func (s *solver) fromOracle(from *oracle.Cut) *cut {
 	s.dropNegligible(c)
 	if from.Feasibility {
 		c.family, c.source = feasibility, s.describe(from.Block, from.Source)
+		if math.Abs(c.Lower) > tolerance.WholeTerms { // tightening would blow rounding noise up into a constraint
+			s.tighten(c)
+		}
 		c.normalize()
 		return c
 	}

@@ -3,10 +3,12 @@ package master
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/cglp"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -185,6 +187,12 @@ func (s *solver) run(ctx context.Context) error {
 
 // conclude names the status. Optimality is read from the bounds alone, however the algorithm ended.
 func (s *solver) conclude(ctx context.Context, cause error) (Outcome, error) {
+	if excess := s.state.Bound - s.state.Incumbent; cause == nil &&
+		excess > s.slack(s.state.Incumbent)+tolerance.Contradiction*max(1, math.Abs(s.state.Incumbent)) {
+		s.state.Bound = math.Inf(-1)
+		cause = fmt.Errorf("%w: the bound contradicts a solution that is feasible only within the tolerance; "+
+			"rescale the model", lp.ErrNumerical)
+	}
 	s.state.Bound = min(s.state.Bound, s.state.Incumbent)
 	outcome := Outcome{State: s.state, X: s.incumbent}
 	stopped := ctx.Err() != nil && errors.Is(cause, ctx.Err())

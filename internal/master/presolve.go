@@ -27,7 +27,7 @@ func presolved(first lp.Problem) lp.Problem {
 }
 
 func roundInwards(lower, upper, step float64) (float64, float64) {
-	return step*math.Ceil(lower/step-tolerance.Integrality) + 0, step * math.Floor(upper/step+tolerance.Integrality)
+	return step*math.Ceil((lower-tolerance.Integrality)/step) + 0, step * math.Floor((upper+tolerance.Integrality)/step)
 }
 
 // activityStep returns the greatest common divisor of a row's coefficients if all are whole and on integer columns, and

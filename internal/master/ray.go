@@ -50,7 +50,7 @@ func (s *solver) followRay(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if priced.value < -tolerance.Violation*max(terms, 1) {
+	if priced.value < -tolerance.Violation*terms {
 		return &unboundedError{fmt.Sprintf(
 			"the objective improves without limit along a direction in which %q %s, and every scenario stays feasible",
 			s.problem.Names[steepest], map[bool]string{true: "grows", false: "falls"}[direction[steepest] > 0])}

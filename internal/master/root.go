@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -75,7 +76,8 @@ func (s *solver) startAt(ctx context.Context, best *centre, start []float64) err
 
 // consider moves the centre to x if that is a better point of the relaxation.
 func (s *solver) consider(best *centre, x []float64, value float64) bool {
-	if value >= best.value || !s.satisfiesRows(x) {
+	outside := func(row lp.Row) bool { return row.Excess(x) > tolerance.Feasibility }
+	if value >= best.value || slices.ContainsFunc(s.problem.First.Rows, outside) {
 		return false
 	}
 	best.x, best.value = slices.Clone(x), value

@@ -3,6 +3,9 @@ package master
 import (
 	"context"
 	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
 )
 
 // effort says how hard a node's fractional optimum is separated. Whole optima are always priced.
@@ -11,10 +14,12 @@ type effort struct {
 	oracleRounds, roundingRounds int
 }
 
-// verdict is how far a node got. If it is open, the LP holds a fractional optimum.
+// verdict is how far a node got. If it is open, the LP holds an optimum to branch on.
 type verdict struct {
 	bound float64
 	open  bool
+	// suspect, if not nil, is a row that the whole optimum breaks within the LP's tolerance.
+	suspect *lp.Row
 }
 
 const (
@@ -51,19 +56,9 @@ func (t *tree) settle(ctx context.Context, e effort) (verdict, error) {
 		}
 		t.candidates = t.fractional(t.candidates, r.x)
 		if len(t.candidates) == 0 {
-			if added, err := t.separateWhole(ctx); err != nil {
-				return verdict{}, err
-			} else if added {
-				continue
+			if reached, settled, err := t.settleWhole(ctx, bound); settled || err != nil {
+				return reached, err
 			}
-			if bound >= t.cutoff() || t.whole(r.x) && r.precise {
-				return verdict{bound: bound}, nil
-			}
-			if !t.whole(r.x) {
-				// Rounding within the tolerance changed the cost, so even these fractions need branching.
-				return verdict{bound: bound, open: true}, nil
-			}
-			r.precise = true
 			continue
 		}
 		if bound-previous <= tailing*t.remainingGap(bound) {
@@ -89,13 +84,35 @@ func (t *tree) addFromPool(sharedOnly bool) int {
 	return t.relaxation.add(t.violated)
 }
 
-// separateWhole cuts off a whole optimum, or else makes it the incumbent if it is better.
-func (t *tree) separateWhole(ctx context.Context) (added bool, err error) {
+// settleWhole cuts off a whole optimum, or else makes it the incumbent if it is better and says how the node stands.
+func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict, settled bool, err error) {
+	r := t.relaxation
 	if !t.problem.Cheap && t.addFromPool(false) > 0 {
-		return true, nil
+		return reached, false, nil
 	}
-	priced, err := t.price(ctx, t.atOptimum(t.rounded(t.relaxation.x)))
-	return t.addViolated(priced.cuts) > 0, err
+	x := t.rounded(r.x)
+	priced, err := t.price(ctx, t.atOptimum(x))
+	if err != nil || t.addViolated(priced.cuts) > 0 {
+		return reached, false, err
+	}
+	if reached.bound = bound; bound >= t.cutoff() {
+		return reached, true, nil
+	}
+	// The LP's tolerance hides why the point is infeasible or dearer. Branching does not depend on it.
+	if t.whole(r.x) && !r.precise {
+		r.precise = true
+		return reached, false, nil
+	}
+	if reached.suspect = t.brokenRow(x); reached.suspect != nil {
+		priced.value = math.Inf(1)
+	} else if i := slices.IndexFunc(priced.cuts, func(c *cut) bool { return c.family == feasibility }); i >= 0 {
+		reached.suspect = &priced.cuts[i].Row
+	}
+	if slices.Equal(r.lower, r.upper) {
+		reached.bound = priced.value
+	}
+	reached.open = slices.ContainsFunc(t.integers, func(j int) bool { return r.lower[j] < r.upper[j] })
+	return reached, true, nil
 }
 
 // separateFractional adds one round of cuts from the cheapest source that has any, and charges it to the effort.

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/checkpoint"
+	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
@@ -137,13 +138,18 @@ func (s *solver) rounded(x []float64) []float64 {
 	return x
 }
 
-func (s *solver) satisfiesRows(x []float64) bool {
-	for i := range s.problem.First.Rows {
-		if s.problem.First.Rows[i].Excess(x) > tolerance.Feasibility {
-			return false
+// satisfiesRows reports whether x, which is whole, can be a solution.
+func (s *solver) satisfiesRows(x []float64) bool { return s.brokenRow(x) == nil }
+
+// brokenRow returns a row of the first stage that the whole point x violates, or nil.
+func (s *solver) brokenRow(x []float64) *lp.Row {
+	first := &s.problem.First
+	for i := range first.Rows {
+		if first.Rows[i].Breaks(x, first.Integer, tolerance.WholeTerms) {
+			return &first.Rows[i]
 		}
 	}
-	return true
+	return nil
 }
 
 func (s *solver) firstStageCost(x []float64) float64 {

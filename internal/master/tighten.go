@@ -13,18 +13,24 @@ import (
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
-// tighten applies coefficient tightening to a cut that bounds a block, and reports whether it changed.
+// tighten applies coefficient tightening to a block's cut, and reports whether it changed. A feasibility cut has
+// no t, so its floor is 0.
 func (s *solver) tighten(c *cut) bool {
 	if len(s.integers) == 0 {
 		return false
 	}
 	lower, upper := s.problem.First.Lower, s.problem.First.Upper
-	index, value := c.slopes()
-	reach := c.Lower - s.relaxation.floor[c.block]
-	for k, j := range index {
-		reach -= min(value[k]*lower[j], value[k]*upper[j])
+	index, value, reach := c.Index, c.Value, c.Lower
+	if c.boundsBlock() {
+		index, value = c.slopes()
+		reach -= s.relaxation.floor[c.block]
 	}
-	if !(reach > 1e-9*math.Abs(c.Lower)) || math.IsInf(reach, 1) {
+	size := math.Abs(c.Lower)
+	for k, j := range index {
+		least := min(value[k]*lower[j], value[k]*upper[j])
+		reach, size = reach-least, size+math.Abs(least)
+	}
+	if !(reach > 1e-6*size) || math.IsInf(reach, 1) {
 		return false
 	}
 	changed := false

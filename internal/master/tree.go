@@ -97,7 +97,7 @@ func (t *tree) explore(ctx context.Context, n *node) ([]*node, error) {
 	}
 	t.fixByReducedCosts(n)
 	start, x := t.relaxation.save(), slices.Clone(t.relaxation.x)
-	column, err := t.chooseColumn(ctx, n)
+	column, value, err := t.chooseColumn(ctx, n, reached.suspect)
 	if err != nil {
 		return nil, err
 	}
@@ -106,7 +106,7 @@ func (t *tree) explore(ctx context.Context, n *node) ([]*node, error) {
 	if err := t.searchFrom(ctx, n, x, start); err != nil {
 		return nil, err
 	}
-	return t.branchOn(n, column, x[column], start), nil
+	return t.branchOn(n, column, value, start), nil
 }
 
 // enter loads a node's bounds and basis into the LP, and reports whether the node has any point left.

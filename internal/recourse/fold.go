@@ -72,7 +72,7 @@ func (p *program) requireZero(q *query, row int32) {
 	} else {
 		p.addRow(&p.dual, q, row, -1)
 	}
-	p.noteConflict()
+	p.noteConflict(q)
 }
 
 // uncross handles a column whose bounds cross. If they only just do, the column is fixed, within its own bounds.
@@ -82,7 +82,7 @@ func (p *program) uncross(q *query, column int) {
 	p.addColumn(&p.dual, q, column, -1)
 	c := &p.columns[column]
 	switch {
-	case p.noteConflict():
+	case p.noteConflict(q):
 	case c.lowerRow < 0:
 		c.upper = c.lower
 	default:
@@ -91,12 +91,12 @@ func (p *program) uncross(q *query, column int) {
 }
 
 // noteConflict keeps the dual just built, if it proves infeasibility beyond the tolerance.
-func (p *program) noteConflict() bool {
+func (p *program) noteConflict(q *query) bool {
 	largest := 0.0
 	for _, multiplier := range p.dual.multipliers {
 		largest = max(largest, math.Abs(multiplier))
 	}
-	if p.dual.value <= tolerance.RecourseFeasibility*max(min(1, largest), p.dual.size) {
+	if p.dual.value <= max(tolerance.RecourseFeasibility*min(1, largest), p.forgiven(q, &p.dual)) {
 		return false
 	}
 	p.conflicts = append(p.conflicts, p.dual.clone())

@@ -52,8 +52,10 @@ type program struct {
 	linked       []int32 // rows with first-stage terms
 	// tx is T x and txSize the size of its terms, for the query txFor.
 	tx, txSize []float64
-	txFor      int64
-	randomT    bool
+	// txWhole is the part of tx on columns at whole values, and txLoose the size of the other terms.
+	txWhole, txLoose []float64
+	txFor            int64
+	randomT          bool
 
 	rows    []interval // with x moved to the sides
 	own     []interval // the columns' bounds before folding
@@ -81,6 +83,7 @@ func newProgram(w *workshop, f *decompose.Family, data *decompose.Cursor) *progr
 	p := &program{
 		workshop: w, family: f, data: data, layout: f.Layout(), random: f.RandomSlots(),
 		tx: make([]float64, m), txSize: make([]float64, m), rows: make([]interval, m),
+		txWhole: make([]float64, m), txLoose: make([]float64, m),
 		own: make([]interval, f.Columns), columns: make([]bound, f.Columns),
 	}
 	p.randomT = len(p.randomIn(p.layout.T, p.layout.Lower)) > 0
@@ -144,8 +147,44 @@ func (p *program) multiply(q *query) {
 	}
 	p.txFor = q.serial
 	for _, i := range p.linked {
-		p.tx[i], p.txSize[i] = p.product(int(i), p.data.T, q.X)
+		var sum, size, whole, loose float64
+		begin, end := p.family.T.Span(int(i))
+		for e := begin; e < end; e++ {
+			x := q.X[p.family.T.Index[e]]
+			v := p.data.T[e] * x
+			sum, size = sum+v, size+math.Abs(v)
+			if x == math.Floor(x) {
+				whole += v
+			} else {
+				loose += math.Abs(v)
+			}
+		}
+		p.tx[i], p.txSize[i], p.txWhole[i], p.txLoose[i] = sum, size, whole, loose
 	}
+}
+
+// allowance is how far a row may be from a side and still count as satisfied. Terms at whole values cancel against the
+// side exactly, so large coefficients on integer columns buy little of it.
+func (p *program) allowance(q *query, row int32, multiplier float64) float64 {
+	if q.Ray {
+		return tolerance.RecourseFeasibility * p.txSize[row]
+	}
+	side := p.sides(int(row)).side(multiplier)
+	return tolerance.RecourseFeasibility*(math.Abs(side-p.txWhole[row])+p.txLoose[row]) + tolerance.WholeTerms*p.txSize[row]
+}
+
+// forgiven is the value up to which a proof of infeasibility is within the tolerance.
+func (p *program) forgiven(q *query, proof *dual) float64 {
+	sum, bounds := 0.0, proof.size
+	for k, row := range proof.rows {
+		multiplier := proof.multipliers[k]
+		sum += math.Abs(multiplier) * p.allowance(q, row, multiplier)
+		bounds -= math.Abs(multiplier) * p.txSize[row]
+		if !q.Ray {
+			bounds -= math.Abs(multiplier * p.sides(int(row)).side(multiplier))
+		}
+	}
+	return sum + tolerance.RecourseFeasibility*max(bounds, 0)
 }
 
 // place sets the sides and bounds of the current subproblem at a point, or those of its recession cone along a ray.
@@ -182,23 +221,23 @@ func (p *program) solve(ctx context.Context, q *query, cost []float64, from star
 			return solution, err
 		}
 		proof := p.readDual(q, solution)
-		if proof.value > tolerance.RecourseFeasibility*proof.size || attempt == mostWidenings {
+		if proof.value > p.forgiven(q, proof) || attempt == mostWidenings {
 			p.conflicts = append(p.conflicts, proof.clone())
 			return solution, nil
 		}
-		p.widen(proof)
+		p.widen(q, proof)
 	}
 }
 
 // widen moves out the sides that a proof of infeasibility rests on, each within the tolerance. The duals of the wider
 // LP still give a valid cut for the true one.
-func (p *program) widen(proof *dual) {
+func (p *program) widen(q *query, proof *dual) {
 	for k, i := range proof.rows {
-		size := max(1, p.txSize[i]+math.Abs(p.rows[i].side(proof.multipliers[k])))
+		room := 2 * max(tolerance.RecourseFeasibility, p.allowance(q, i, proof.multipliers[k]))
 		if proof.multipliers[k] > 0 {
-			p.rows[i].lower -= 2 * tolerance.RecourseFeasibility * size
+			p.rows[i].lower -= room
 		} else {
-			p.rows[i].upper += 2 * tolerance.RecourseFeasibility * size
+			p.rows[i].upper += room
 		}
 	}
 }

@@ -7,6 +7,10 @@ const (
 	Integrality = 1e-6
 	// Feasibility is how far a reported solution may violate a row or a bound, relative to the size of its terms.
 	Feasibility = 1e-6
+	// WholeTerms takes its place for terms on columns at whole values, which are exact but for the LP around them.
+	WholeTerms = 1e-9
+	// Contradiction is how far a proven bound may pass a solution's cost, relative to it, before neither is believed.
+	Contradiction = 1e-5
 	// Violation is how far a block's cost must exceed its estimate, relative to the cost's size, to be worth a cut.
 	Violation = 1e-9
 	// AbsoluteGap ends a solve whose objective is too near zero for a relative gap.

@@ -37,6 +37,11 @@ func (b backend) optimizeLP(ctx context.Context, p *lp.Problem, options lp.Optim
 	v := newVerifier(p)
 	var basis lp.Basis
 	if v.usable() && v.HasEntries() && !v.hasCrossedBounds() {
+		if v.mayBeUnbounded() {
+			if unbounded, err := b.provenUnbounded(ctx, v); unbounded || err != nil {
+				return unsolved(lp.Unbounded), err
+			}
+		}
 		claim, err := b.native.Optimize(ctx, p, options)
 		if err != nil {
 			return lp.Optimum{}, err
