@@ -20,6 +20,9 @@ type Options struct {
 	Hedge time.Duration
 	// Window is the least solving time over which the workers' loads are compared: 1 s.
 	Window time.Duration
+	// Current reports whether this master may give out work. While it may not, rounds wait and send nothing. If it is
+	// nil, the master always may.
+	Current func() bool
 	// Log is told who joins and leaves. It may be nil.
 	Log *slog.Logger
 }
@@ -32,6 +35,9 @@ func (o Options) withDefaults() Options {
 	o.Hedge = cmp.Or(o.Hedge, 2*time.Second)
 	o.Window = cmp.Or(o.Window, time.Second)
 	o.Log = cmp.Or(o.Log, slog.New(slog.DiscardHandler))
+	if o.Current == nil {
+		o.Current = func() bool { return true }
+	}
 	return o
 }
 

@@ -101,6 +101,9 @@ func (r *round) acquit(worker string) {
 // chase repeats the requests that may have been lost, and hedges those of stragglers.
 func (r *round) chase(now time.Time) {
 	options := r.job.cluster.options
+	if !options.Current() {
+		return
+	}
 	pace := max(r.slowest, r.job.pace)
 	patience := max(options.Hedge, stragglerFactor*pace)
 	var late []*ticket

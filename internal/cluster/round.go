@@ -104,9 +104,9 @@ func (r *round) finish() {
 	}
 }
 
-// dispatch sends the unsent tasks to the owners of their shards, if there are workers.
+// dispatch sends the unsent tasks to the owners of their shards, if there are workers and the master is current.
 func (r *round) dispatch() {
-	if len(r.unsent) == 0 || r.job.cluster.gathering() {
+	if len(r.unsent) == 0 || r.job.cluster.gathering() || !r.job.cluster.options.Current() {
 		return
 	}
 	slices.Sort(r.unsent)

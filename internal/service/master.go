@@ -64,11 +64,11 @@ func (m *master) run(ctx context.Context) error {
 	defer background(ctx, m.relayCheckpoints)()
 	defer m.retract()
 	for ctx.Err() == nil {
-		s, term, err := m.campaign(ctx)
+		r, err := m.campaign(ctx)
 		if err != nil {
 			return err
 		}
-		if err := m.lead(ctx, s, term); err != nil {
+		if err := m.lead(ctx, r); err != nil {
 			return err
 		}
 	}

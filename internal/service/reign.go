@@ -29,13 +29,15 @@ const (
 
 // reign is a term of the lease, and the jobs that run under it.
 type reign struct {
-	jobs *jobs.Manager
-	// confirmed is when the latest renewal began that showed no other master to have taken over.
+	store *store.Store
+	term  *store.Term
+	jobs  *jobs.Manager
+	// confirmed is when the latest bid or renewal began that showed no other master to have taken over.
 	confirmed atomic.Pointer[time.Time]
 }
 
 // campaign waits as a standby until this master has the lease.
-func (m *master) campaign(ctx context.Context) (*store.Store, *store.Term, error) {
+func (m *master) campaign(ctx context.Context) (*reign, error) {
 	var s *store.Store
 	var candidate *store.Candidate
 	for start, said := time.Now(), ""; ; {
@@ -46,6 +48,7 @@ func (m *master) campaign(ctx context.Context) (*store.Store, *store.Term, error
 				candidate = s.NewCandidate(m.settings.lease)
 			}
 		}
+		began := time.Now()
 		if err == nil {
 			term, err = candidate.Bid(ctx, m.embedded && !m.announced)
 		}
@@ -53,15 +56,17 @@ func (m *master) campaign(ctx context.Context) (*store.Store, *store.Term, error
 		news := "standing by: another master holds the lease"
 		switch {
 		case term != nil:
-			return s, term, nil
+			r := &reign{store: s, term: term}
+			r.confirmed.Store(&began)
+			return r, nil
 		case ctx.Err() != nil:
-			return nil, nil, ctx.Err()
+			return nil, ctx.Err()
 		case err == nil:
 			if err := m.announce(); err != nil {
-				return nil, nil, err
+				return nil, err
 			}
 		case !m.announced && time.Since(start) > startPatience && m.hopeless(err) != nil:
-			return nil, nil, m.hopeless(err)
+			return nil, m.hopeless(err)
 		default:
 			if news = "waiting for the store: " + err.Error(); errors.Is(err, jetstream.ErrStreamNotFound) {
 				s = nil
@@ -88,34 +93,33 @@ func (m *master) hopeless(err error) error {
 }
 
 // lead runs the jobs until ctx ends or another master takes over.
-func (m *master) lead(ctx context.Context, s *store.Store, term *store.Term) error {
-	r := new(reign)
+func (m *master) lead(ctx context.Context, r *reign) error {
 	held, lose := context.WithCancel(context.Background())
 	defer lose()
 	stopRenewing := background(held, func(ctx context.Context) {
 		defer lose()
-		m.keepLease(ctx, term, r)
+		m.keepLease(ctx, r)
 	})
 	defer func() {
 		stopRenewing()
 		ctx, cancel := context.WithTimeout(context.Background(), time.Second)
 		defer cancel()
-		_ = term.Release(ctx) // else it runs out
+		_ = r.term.Release(ctx) // else it runs out
 	}()
 	leading, abdicate := context.WithCancel(held)
 	defer abdicate()
 	defer context.AfterFunc(ctx, abdicate)()
-	workers, err := cluster.New(m.conn, cluster.Options{Log: m.log})
+	workers, err := cluster.New(m.conn, cluster.Options{Log: m.log, Current: func() bool { return m.current(r) }})
 	if err != nil {
 		return err
 	}
 	defer workers.Close()
-	if r.jobs = m.startJobs(leading, s, term, workers); r.jobs == nil {
+	if r.jobs = m.startJobs(leading, r.store, r.term, workers); r.jobs == nil {
 		return nil
 	}
 	m.reign.Store(r)
 	m.healthy.Store(true)
-	m.log.Info("leading", "replicas", s.Replicas())
+	m.log.Info("leading", "replicas", r.store.Replicas())
 	if err = m.announce(); err == nil {
 		<-leading.Done()
 	}
@@ -157,9 +161,7 @@ func (m *master) startJobs(ctx context.Context, s *store.Store, term *store.Term
 
 // keepLease renews the lease until ctx ends or the term does. An outage ends no term: results that wait for the store
 // would be lost with it, and the fence keeps the store safe meanwhile.
-func (m *master) keepLease(ctx context.Context, term *store.Term, r *reign) {
-	now := time.Now()
-	r.confirmed.Store(&now)
+func (m *master) keepLease(ctx context.Context, r *reign) {
 	for failing := false; ; {
 		if failing {
 			pause(ctx, min(retryPause, m.settings.lease/4))
@@ -167,7 +169,7 @@ func (m *master) keepLease(ctx context.Context, term *store.Term, r *reign) {
 			pause(ctx, m.settings.lease/4)
 		}
 		began := time.Now()
-		err := term.Renew(ctx)
+		err := r.term.Renew(ctx)
 		switch {
 		case ctx.Err() != nil:
 			return
@@ -187,7 +189,8 @@ func (m *master) keepLease(ctx context.Context, term *store.Term, r *reign) {
 	}
 }
 
-// current reports whether no other master can have taken over, so that what this one remembers is the truth.
+// current reports whether no other master can have taken over, so that what this one remembers is the truth, and
+// no job of its own is running elsewhere.
 func (m *master) current(r *reign) bool {
 	return m.embedded || time.Since(*r.confirmed.Load()) < m.settings.lease
 }
