@@ -24,6 +24,7 @@ import (
 
 const description = `sunder-master keeps a durable queue of jobs, and solves them on the workers that join it.
 It embeds a NATS server with its state under --data, or uses the one at --nats.
+With --data on the command line it ignores $SUNDER_NATS, which clients and workers read too.
 
 SIGUSR1 takes a checkpoint of every running job. SIGTERM and Ctrl-C do so too, and exit;
 the jobs go on when a master next starts on the same store.`
@@ -57,10 +58,9 @@ func (c Command) Run(ctx context.Context, args []string, checkpoints <-chan os.S
 			if len(rest) > 0 {
 				return fmt.Errorf("unexpected argument %q", secure.Redact(rest[0]))
 			}
-			if err := envflag.Apply(command.Flags()); err != nil {
+			if err := s.takeEnvironment(command.Flags()); err != nil {
 				return err
 			}
-			s.secrets.Token = os.Getenv(secure.TokenVariable)
 			code, err = c.execute(ctx, &s, checkpoints)
 			return err
 		},
@@ -91,6 +91,7 @@ func (c Command) execute(ctx context.Context, s *settings, checkpoints <-chan os
 	if err = errors.Join(err, s.check()); err != nil {
 		return 0, err
 	}
+	s.explainStore(log)
 	if c.Solve == nil {
 		c.Solve = sunder.Solve
 	}

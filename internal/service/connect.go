@@ -67,7 +67,8 @@ func (m *master) join(ctx context.Context) error {
 		case !unreachable && !errors.Is(err, nats.ErrNoServers) && !errors.Is(err, io.EOF):
 			return fmt.Errorf("connecting to %s: %w", m.natsURL, err)
 		case first:
-			m.log.Warn("waiting for the NATS server", "nats", m.natsURL, "error", err)
+			m.log.Warn("waiting for the NATS server of --nats or $SUNDER_NATS; to embed one instead, give just --data",
+				"nats", m.natsURL, "error", err)
 		}
 		pause(ctx, retryPause)
 	}

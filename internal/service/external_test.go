@@ -1,6 +1,7 @@
 package service_test
 
 import (
+	"encoding/json"
 	"fmt"
 	"net"
 	"reflect"
@@ -11,6 +12,7 @@ import (
 	"github.com/nats-io/nats-server/v2/server"
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 	"github.com/sunder-opt/sunder/internal/service/store"
 	"github.com/sunder-opt/sunder/pkg/client"
@@ -126,4 +128,38 @@ func TestAServerWithoutAMasterOrWithoutJetStreamIsNamedSo(t *testing.T) {
 	s.Stop()
 	_, err = client.Connect(t.Context(), client.Options{URL: url})
 	wantError(t, err, client.ErrNoMaster, "nothing listens")
+}
+
+func TestDataOnTheCommandLineOverrulesTheClientsVariable(t *testing.T) {
+	t.Parallel()
+	e := startExternal(t, server.Options{})
+	embedding, joining := newMaster(t), newMaster(t, "--data=")
+	for _, m := range []*master{embedding, joining} {
+		m.env = []string{"SUNDER_NATS=" + e.url}
+		m.start()
+	}
+	embedding.awaitLog("$SUNDER_NATS is ignored", 1)
+	if embedding.natsURL == e.url || joining.natsURL != e.url {
+		t.Errorf("with %s in the variable, they use %s and %s", e.url, embedding.natsURL, joining.natsURL)
+	}
+}
+
+func TestAJobWithACheckpointOfAnotherProblemStartsAfresh(t *testing.T) {
+	t.Parallel()
+	e := startExternal(t, server.Options{})
+	m, u, id, _ := stalled(t, "--nats", e.url)
+	m.stop(syscall.SIGTERM)
+	v := openVault(t, e.url)
+	record := v.record(id)
+	record.Submission.Options.Relax = true
+	changed, err := json.Marshal(record)
+	check(t, err)
+	v.publish("sunder.store.record.job."+id, changed)
+	m.release()
+	m.start()
+	u.awaitState(id, client.StateDone)
+	result := u.result(id)
+	if result.Status != sunder.StatusOptimal || !strings.Contains(strings.Join(result.Warnings, " "), "started afresh") {
+		t.Errorf("got %s with the warnings %q", result.Status, result.Warnings)
+	}
 }

@@ -6,12 +6,14 @@ import (
 	"io"
 	"log/slog"
 	"net"
+	"os"
 	"strconv"
 	"strings"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/sunder-opt/sunder/internal/envflag"
 	"github.com/sunder-opt/sunder/internal/secure"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -26,6 +28,8 @@ type settings struct {
 	maxJobs, maxQueue                     int
 	maxUpload, maxUnpacked                byteSize
 	logLevel, logFormat                   string
+	// natsIgnored says that $SUNDER_NATS is set, and gave way to --data.
+	natsIgnored bool
 }
 
 func (s *settings) declare(f *pflag.FlagSet) {
@@ -52,6 +56,30 @@ func (s *settings) declare(f *pflag.FlagSet) {
 	f.StringVar(&s.logLevel, "log-level", "info", "`LEVEL`: debug, info, warn or error")
 	f.StringVar(&s.logFormat, "log-format", "text", "`FORMAT`: text or json")
 	f.BoolVar(&s.health, "health", false, "probe the master that these flags describe, and exit with 0 or 1")
+}
+
+// takeEnvironment fills in what the command line left out. A shell that is set up for clients has $SUNDER_NATS, often
+// with the very address that this master is to listen on, so --data on the command line overrules it.
+func (s *settings) takeEnvironment(f *pflag.FlagSet) error {
+	embeds := s.data != "" && !f.Changed("nats")
+	if err := envflag.Apply(f); err != nil {
+		return err
+	}
+	if embeds && s.nats != "" {
+		s.nats, s.natsIgnored = "", true
+	}
+	s.secrets.Token = os.Getenv(secure.TokenVariable)
+	return nil
+}
+
+// explainStore says which of two places for the jobs is used.
+func (s *settings) explainStore(log *slog.Logger) {
+	switch {
+	case s.natsIgnored:
+		log.Info("embedding a NATS server, since --data is given; $SUNDER_NATS is ignored")
+	case s.nats != "" && s.data != "":
+		log.Warn("the jobs are kept on the external NATS server; --data is ignored", "nats", secure.Redact(s.nats))
+	}
 }
 
 func (s *settings) check() error {
