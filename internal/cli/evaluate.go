@@ -1,6 +1,9 @@
 package cli
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"strconv"
 
 	"github.com/spf13/cobra"
@@ -30,6 +33,7 @@ func evaluateCommand() *cobra.Command {
 	flags := cmd.Flags()
 	flags.SortFlags = false
 	flags.Var(fileName(&e.solution, "FILE"), "solution", "a result written by 'sunder solve --out' (required)")
+	flags.Var(duration(&e.options.TimeLimit), "time-limit", "fail after so many seconds, or 90s, 5m, 2h")
 	bindSampling(flags, &e.options)
 	bindMachinery(flags, &e.options)
 	e.output.bind(flags)
@@ -48,16 +52,27 @@ func (e *evaluating) run(cmd *cobra.Command) error {
 	if err != nil {
 		return err
 	}
-	problem, err := e.input.read(cmd.Context())
-	if err != nil {
-		return err
+	evaluation, err := e.readAndEvaluate(cmd.Context(), firstStage)
+	if errors.Is(err, context.DeadlineExceeded) && e.options.TimeLimit > 0 {
+		return fmt.Errorf("the first stage was not priced within the time limit of %v; raise --time-limit, "+
+			"or draw fewer scenarios with --samples", e.options.TimeLimit)
 	}
-	evaluation, err := sunder.Evaluate(cmd.Context(), problem, firstStage, e.options)
 	if err != nil {
 		return err
 	}
 	warn(cmd.ErrOrStderr(), evaluation.Warnings)
 	return e.output.deliver(cmd.OutOrStdout(), evaluation, appraisal(evaluation))
+}
+
+// readAndEvaluate puts both steps under the one time limit.
+func (e *evaluating) readAndEvaluate(ctx context.Context, firstStage map[string]float64) (*sunder.Evaluation, error) {
+	ctx, cancel := limited(ctx, e.options.TimeLimit)
+	defer cancel()
+	problem, err := e.input.read(ctx)
+	if err != nil {
+		return nil, err
+	}
+	return sunder.Evaluate(ctx, problem, firstStage, e.options)
 }
 
 // appraisal is an evaluation for people.

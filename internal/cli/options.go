@@ -1,6 +1,8 @@
 package cli
 
 import (
+	"errors"
+
 	"github.com/spf13/pflag"
 
 	"github.com/sunder-opt/sunder"
@@ -21,6 +23,10 @@ func bindSampling(flags *pflag.FlagSet, o *sunder.Options) {
 	flags.Var(whole(&o.Samples, 1, unlimited), "samples", "draw N scenarios from the distribution")
 	flags.Var(seed(&o.Seed), "seed", "seed of the sample and all other random choices (default 0)")
 	flags.BoolVar(&o.Relax, "relax", false, "drop integrality from both stages")
+	flags.Func("risk", "not supported", func(string) error {
+		return errors.New("risk measures are not supported; leave the flag out to optimise the expected value")
+	})
+	flags.Lookup("risk").Hidden = true
 }
 
 // bindMachinery adds the flags that say what solves the subproblems, and where.
