@@ -113,7 +113,8 @@ func (s *schedule) killMasterBesideAnother(aim target) {
 	s.end(aim.master, syscall.SIGKILL)
 }
 
-// stopMasterBesideAnother wakes a master that still believes it has the job, with the answer it was waiting for.
+// stopMasterBesideAnother wakes a master that still believes it has the job, with the answer it was waiting for. It
+// must not ask for another round.
 func (s *schedule) stopMasterBesideAnother(aim target) {
 	s.startSecondMaster()
 	aim.master.Signal(syscall.SIGSTOP)
@@ -122,10 +123,14 @@ func (s *schedule) stopMasterBesideAnother(aim target) {
 		another := func(run rig.Run) bool { return run.Master != aim.master.Name }
 		return slices.ContainsFunc(s.gate.Runs()[before:], another)
 	})
+	asked := len(s.gate.Runs()[aim.run].Rounds)
 	aim.master.Signal(syscall.SIGCONT)
 	s.tell("%s wakes", aim.master.Name)
 	s.gate.Allow(1)
 	s.until("it gives the job up", glance, func() bool { return s.gate.Runs()[aim.run].Released })
+	if more := len(s.gate.Runs()[aim.run].Rounds) - asked; more > 0 {
+		s.t.Errorf("%s asked for %d more rounds after it was replaced", aim.master.Name, more)
+	}
 }
 
 func (s *schedule) restartServer(target) {

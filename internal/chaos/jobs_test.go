@@ -198,7 +198,7 @@ func (s *schedule) checkResult(j *job) {
 }
 
 // checkRuns looks at the wire. A job may start again once for each fault that upset its master, and never after it has
-// ended. A master that wakes to find itself replaced may first ask for the round it was at and the next, but no more.
+// ended. A master that was stopped between checking its lease and sending a round may still send that one on waking.
 func (s *schedule) checkRuns(j *job) {
 	runs := slices.DeleteFunc(s.gate.Runs(), func(run rig.Run) bool { return run.Columns != j.columns })
 	allowed := 1
@@ -218,7 +218,7 @@ func (s *schedule) checkRuns(j *job) {
 			break
 		}
 		replaced, _ := slices.BinarySearchFunc(run.Rounds, runs[i+1].Rounds[0], time.Time.Compare)
-		if overlap := len(run.Rounds) - replaced; overlap > 2 {
+		if overlap := len(run.Rounds) - replaced; overlap > 1 {
 			s.t.Errorf("%s ran %d more rounds on %s after it had started on %s",
 				j.Key, overlap, run.Master, runs[i+1].Master)
 		}
