@@ -124,9 +124,10 @@ func (s *schedule) stopMasterBesideAnother(aim target) {
 		return slices.ContainsFunc(s.gate.Runs()[before:], another)
 	})
 	asked := len(s.gate.Runs()[aim.run].Rounds)
+	s.gate.Allow(len(s.jobs))
+	time.Sleep(poll) // so that it finds the answer before a renewal tells it the truth
 	aim.master.Signal(syscall.SIGCONT)
 	s.tell("%s wakes", aim.master.Name)
-	s.gate.Allow(1)
 	s.until("it gives the job up", glance, func() bool { return s.gate.Runs()[aim.run].Released })
 	if more := len(s.gate.Runs()[aim.run].Rounds) - asked; more > 0 {
 		s.t.Errorf("%s asked for %d more rounds after it was replaced", aim.master.Name, more)
