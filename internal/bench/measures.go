@@ -99,10 +99,11 @@ func workersAgainstThreads(problem instance) measure {
 		fmt.Sprintf("at most %v times the time", target), take}
 }
 
+// boundAfterNodes uses the gap of Fang, Sin and Byeon, since the default one can close within the nodes.
 func boundAfterNodes(problem instance) measure {
 	take := func(ctx context.Context, r *runner) (finding, error) {
 		cut, plain, err := r.compare(ctx, problem,
-			"--method disjunctive --node-limit 5000", "--method tree --node-limit 5000")
+			"--method disjunctive --node-limit 5000 --gap 1e-6", "--method tree --node-limit 5000 --gap 1e-6")
 		if err := cmp.Or(err, ended(sunder.StatusNodeLimit, cut, plain)); err != nil {
 			return finding{}, err
 		}

@@ -18,6 +18,12 @@ const (
 	// probesPerNode and probePivots bound the probing at a node.
 	probesPerNode = 12
 	probePivots   = 60
+	// A choice near the root of a large subtree repays probing whatever the pseudo-costs say, and with topPivots. Such a
+	// node lies above topDepth, and lacks more than topBranches of its best branch's mean gain. It pays only
+	// where a cheap oracle separates every node.
+	topDepth    = 7
+	topBranches = 10
+	topPivots   = 150
 )
 
 // branch is a move of one column, away from a parent whose bound was from.
@@ -96,13 +102,19 @@ func (t *tree) chooseColumn(ctx context.Context, n *node, suspect *lp.Row) (colu
 	}
 	byScore := func(a, b ranked) int { return cmp.Compare(b.score, a.score) }
 	slices.SortStableFunc(ranking, byScore)
+	bestDown, bestUp := t.pseudo.predict(ranking[0].column, x[ranking[0].column])
+	top := t.problem.Cheap && n.depth < topDepth && t.remainingGap(n.bound) > topBranches*(bestDown+bestUp)/2
+	pivots := probePivots
+	if top {
+		pivots = topPivots
+	}
 	var probed, places []int
 	for k, candidate := range ranking[:min(len(ranking), 2*probesPerNode)] {
-		if !t.pseudo.trusted(candidate.column) && len(probed) < probesPerNode && len(ranking) > 1 {
+		if (top || !t.pseudo.trusted(candidate.column)) && len(probed) < probesPerNode && len(ranking) > 1 {
 			probed, places = append(probed, candidate.column), append(places, k)
 		}
 	}
-	down, up, err := t.probe(ctx, probed)
+	down, up, err := t.probe(ctx, probed, pivots)
 	if err != nil {
 		return 0, 0, err
 	}
@@ -114,13 +126,13 @@ func (t *tree) chooseColumn(ctx context.Context, n *node, suspect *lp.Row) (colu
 }
 
 // probe returns the gains of both branches on each column, and teaches them to the pseudo-costs.
-func (t *tree) probe(ctx context.Context, columns []int) (down, up []float64, err error) {
+func (t *tree) probe(ctx context.Context, columns []int, pivots int) (down, up []float64, err error) {
 	if len(columns) == 0 {
 		return nil, nil, nil
 	}
 	r := t.relaxation
 	from, ceiling := r.solution.Objective, t.cutoff()-t.problem.Constant
-	if down, up, err = r.solver.Probe(ctx, columns, probePivots); err != nil {
+	if down, up, err = r.solver.Probe(ctx, columns, pivots); err != nil {
 		return nil, nil, err
 	}
 	for k, j := range columns {
