@@ -92,9 +92,9 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) flo
 	}
 	ctx, cancel := linger(ctx)
 	defer cancel()
-	helper := *j
-	helper.cluster, helper.options.Workers, helper.options.Oracle = nil, 0, OracleAuto
-	price, err := helper.priceSecondStage(ctx, x)
+	local := *j
+	local.cluster, local.options.Workers, local.options.Oracle = nil, 0, OracleAuto
+	price, err := local.priceSecondStage(ctx, x)
 	if err != nil || math.IsInf(price.cost, 0) {
 		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
 			"sunder evaluate may find a better one for the same first stage")

@@ -54,5 +54,5 @@ const (
 	// MasterOptimality is the multiplier that it takes for zero, relative to the largest cost.
 	MasterOptimality = 1e-10
 	// MasterPivot is the least pivot that it takes, relative to the largest entry of the pivot's row.
-	MasterPivot = 1e-9
+	MasterPivot = 1e-7
 )

@@ -74,6 +74,12 @@ func (m *master) row(blocks int) lp.Row {
 			row.Index, row.Value = append(row.Index, int32(j)), append(row.Value, float64(m.IntN(9)-1))
 		}
 	}
+	if blocks == 1 && m.IntN(10) == 0 { // a constant cut, but for the noise of a sum that cancels
+		for k := range row.Value {
+			row.Value[k] *= 1e-14
+		}
+		row.Lower = 1 + row.Lower/4
+	}
 	for _, block := range m.Perm(m.Epigraphs)[:min(blocks, m.Epigraphs)] {
 		row.Index, row.Value = append(row.Index, int32(m.n+block)), append(row.Value, float64(1+m.IntN(blocks)))
 	}

@@ -8,6 +8,12 @@ import (
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
+// A cut's scale is at least flattest times that of its t, and leastSlope times its side.
+const (
+	flattest   = 0.01
+	leastSlope = 1e-4
+)
+
 // constraint is the terms of a row, or of the bounds of a t, divided by scale so that those in x have length 1.
 type constraint struct {
 	index []int32
@@ -122,13 +128,20 @@ func (s *simplex) scaled(row lp.Row) constraint {
 			c.costs = append(c.costs, costTerm{j - int32(s.n), v})
 		}
 	}
+	share := 1.0
 	if len(c.costs) == 1 && squares > 0 {
-		s.takeScale(c.costs[0].block, math.Sqrt(squares)/math.Abs(c.costs[0].value))
-	} else {
-		for _, term := range c.costs {
-			v := term.value * s.constraints[s.n+int(term.block)].scale
-			squares += v * v
+		// Slopes that are only rounding noise must not set the scale, or a wrong sign would hide in the multiplier.
+		for _, side := range [2]float64{row.Lower, row.Upper} {
+			if !math.IsInf(side, 0) {
+				squares = max(squares, leastSlope*leastSlope*side*side)
+			}
 		}
+		s.takeScale(c.costs[0].block, math.Sqrt(squares)/math.Abs(c.costs[0].value))
+		share = flattest
+	}
+	for _, term := range c.costs {
+		v := share * term.value * s.constraints[s.n+int(term.block)].scale
+		squares += v * v
 	}
 	if c.scale = math.Sqrt(squares); c.scale == 0 {
 		c.scale = 1

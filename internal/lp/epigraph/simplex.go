@@ -15,6 +15,8 @@ const (
 	mostKernel  = 600
 	// mostUpdates is the number of pivots after which the kernel is inverted afresh, to shed their rounding.
 	mostUpdates = 200
+	// far is the width of an artificial box.
+	far = 1e6
 )
 
 // iterate is all that a pivot changes.
@@ -35,6 +37,12 @@ func (it *iterate) copyFrom(from *iterate) {
 	it.objective = from.objective
 }
 
+// artificial remembers the true bounds of an x that was boxed.
+type artificial struct {
+	id           int
+	lower, upper float64
+}
+
 type simplex struct {
 	model
 	iterate
@@ -43,6 +51,7 @@ type simplex struct {
 	costSize float64
 	solution lp.Solution
 	saved    iterate
+	boxed    []artificial
 
 	// row is the pivot's row. edge is its direction, and overlap the move from which the weights are updated.
 	row           multipliers
@@ -81,6 +90,7 @@ func (s *simplex) fit() {
 // solve runs the dual simplex from the current basis. The status Failed asks for the general solver.
 func (s *simplex) solve(ctx context.Context, options lp.Options) *lp.Solution {
 	s.fit()
+	defer s.unbox()
 	s.solution.Status, s.solution.Pivots = lp.Failed, 0
 	cutoff, limit := math.Inf(1), 1000+10*len(s.constraints)
 	if options.HasCutoff {
@@ -118,7 +128,7 @@ func (s *simplex) refresh() bool {
 	}
 	s.computeDuals()
 	for id, state := range s.state {
-		if state != lp.Basic && !s.chooseSide(id) {
+		if state != lp.Basic && !s.chooseSide(id) && (!s.box(id) || !s.chooseSide(id)) {
 			return false
 		}
 	}
@@ -165,6 +175,27 @@ func (s *simplex) chooseSide(id int) bool {
 		s.state[id] = lp.AtLower
 	}
 	return true
+}
+
+// box gives an x the bound that its multiplier needs, far away, and reports whether it could.
+func (s *simplex) box(id int) bool {
+	if id >= s.n {
+		return false
+	}
+	s.boxed = append(s.boxed, artificial{id, s.lower[id], s.upper[id]})
+	s.lower[id], s.upper[id] = max(s.lower[id], min(s.upper[id], 0)-far), min(s.upper[id], max(s.lower[id], 0)+far)
+	return true
+}
+
+// unbox takes the artificial bounds away. An end that rests on one is none.
+func (s *simplex) unbox() {
+	for _, b := range s.boxed {
+		s.lower[b.id], s.upper[b.id] = b.lower, b.upper
+		if s.state[b.id] != lp.Basic && math.IsInf(s.side(b.id), 0) {
+			s.solution.Status, s.state[b.id] = lp.Failed, lp.AtLower+lp.AtUpper-s.state[b.id]
+		}
+	}
+	s.boxed = s.boxed[:0]
 }
 
 // side is the activity of a binding constraint.

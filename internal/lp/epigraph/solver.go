@@ -99,6 +99,10 @@ func (s *solver) Solve(ctx context.Context, options lp.Options) (*lp.Solution, e
 			return nil, ctx.Err()
 		}
 	}
+	if options.Pivots == 0 && options.Effort <= lp.Refactor {
+		// A basis that was too hard here can stall there too, and then a cold start is quicker.
+		options.Pivots = 1000 + 2*len(s.own.state)
+	}
 	s.Solver.SetBasis(s.own.state)
 	solution, err := s.Solver.Solve(ctx, options)
 	s.basis = s.Solver.Basis(s.basis)
