@@ -14,7 +14,7 @@ import (
 const (
 	// linearGroups and integerGroups bound the master's cost variables by default. More of them save rounds but slow
 	// the master's LP; a tree needs the finer cuts more.
-	linearGroups  = 1000
+	linearGroups  = 500
 	integerGroups = 2000
 	// leastBlocks is the least number of parts in which the subproblems are handed out, however few the groups.
 	leastBlocks = 64

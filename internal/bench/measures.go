@@ -43,7 +43,7 @@ func measures() []measure {
 		peakMemory(smps("stormG2_1000", 0), 500),
 		peakMemory(smps("lands_1e6", 0), 1000),
 		losingAWorker(smps("ssn", 1000)),
-		repeatedWork(smps("ssn", 1000)),
+		repeatedWork(smps("ssn", 2000)),
 		checkpointCost(uflp("ga250c-1")),
 		roundsAtScale(),
 		workerMemory(smps("storm", 10000)),
