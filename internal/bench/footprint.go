@@ -68,6 +68,7 @@ type smallJob struct {
 // growth over the other two.
 func manySmallJobs() measure {
 	const clients, each, batches, slack = 10, 20, 3, 1.2
+	const rest = 3 * time.Second // until the master has noticed that it is idle
 	take := func(ctx context.Context, r *runner) (finding, error) {
 		jobs, err := r.smallJobs(ctx, each)
 		if err != nil {
@@ -83,13 +84,14 @@ func manySmallJobs() measure {
 			if err := d.flood(ctx, clients, jobs); err != nil {
 				return finding{}, err
 			}
+			time.Sleep(rest)
 			if sizes[i], err = d.master.Megabytes("VmRSS"); err != nil {
 				return finding{}, err
 			}
 		}
 		return judged(sizes[batches-1] <= slack*sizes[0],
 			"all right, in %.1f s; %.0f MB afterwards, and %.0f MB after %d more",
-			time.Since(start).Seconds()/batches, sizes[0], sizes[batches-1], (batches-1)*clients*each), nil
+			(time.Since(start)/batches - rest).Seconds(), sizes[0], sizes[batches-1], (batches-1)*clients*each), nil
 	}
 	return measure{"cluster/many-jobs", fmt.Sprintf("%d small jobs from %d clients at once", clients*each, clients),
 		fmt.Sprintf("all right, and the master's memory flat: at most %v times the first figure", slack), take}

@@ -83,6 +83,7 @@ func Start(ctx context.Context, s *store.Store, term *store.Term, c *cluster.Clu
 	m.storing, m.stopStoring = context.WithCancel(context.Background())
 	m.solving, m.stopSolving = context.WithCancel(m.storing)
 	m.running.Go(m.keepTidy)
+	m.running.Go(m.shedMemory)
 	m.mu.Lock()
 	defer m.mu.Unlock()
 	m.schedule()
