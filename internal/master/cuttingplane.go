@@ -34,18 +34,20 @@ func (s *solver) cuttingPlane(ctx context.Context) error {
 		if s.finished() {
 			return nil
 		}
-		if added, err := s.separateOptimum(ctx); err != nil || s.finished() {
+		added, err := s.separateOptimum(ctx)
+		if err != nil || s.finished() {
 			return err
-		} else if added {
+		}
+		if added {
 			continue
 		}
-		if added, err := splitter.splitLastFractional(ctx); err != nil || s.finished() {
+		if added, err = splitter.splitLastFractional(ctx); err != nil || s.finished() {
 			return err
-		} else if !added && r.precise {
-			break
-		} else {
-			r.precise = !added
 		}
+		if !added && r.precise {
+			break
+		}
+		r.precise = !added
 		if stalled++; s.state.Bound > level+s.slack(level)/1000 {
 			stalled, level = 0, s.state.Bound
 		}

@@ -71,7 +71,7 @@ func (b *builder) addFirstColumn(j int, integer bool) {
 		c.Upper = c.Lower + float64(1+b.IntN(5))
 	}
 	value := c.Lower + float64(b.IntN(int(c.Upper-c.Lower)+1))
-	if !b.shape.Tame && !(integer && b.shape.Binary) && b.IntN(5) == 0 {
+	if !b.shape.Tame && (!integer || !b.shape.Binary) && b.IntN(5) == 0 {
 		c.Upper = math.Inf(1)
 		if !integer && b.IntN(2) == 0 {
 			c.Lower = math.Inf(-1)

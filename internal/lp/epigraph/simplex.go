@@ -280,7 +280,7 @@ func (s *simplex) probe(ctx context.Context, columns []int, pivots int) (down, u
 			estimate = math.Inf(1)
 		}
 		s.lower[j], s.upper[j] = lower, upper
-		s.iterate.copyFrom(&s.saved)
+		s.copyFrom(&s.saved)
 		return estimate
 	}
 	for k, j := range columns {
