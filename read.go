@@ -7,8 +7,8 @@ import (
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
-// Read loads a problem from a folder that holds one, any file of an SMPS triple, an .smps list, an MPS or LP file, or a
-// UflLib file. Each may be gzipped.
+// Read loads a problem from a folder that holds one, any file of an SMPS triple, an .smps list, an MPS or LP file, a
+// UflLib file, or a YAML or JSON model file. Each may be gzipped.
 func Read(ctx context.Context, path string) (*model.Problem, error) {
 	return format.Read(ctx, format.Source{Path: path})
 }

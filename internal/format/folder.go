@@ -102,7 +102,7 @@ func (l locator) inFolder(folder string, named triple) (location, error) {
 	}
 	switch len(candidates) {
 	case 0:
-		return location{}, refuse(folder, "the folder holds no SMPS, MPS, LP or UflLib file")
+		return location{}, refuse(folder, "the folder holds no SMPS, MPS, LP, UflLib or model file")
 	case 1:
 		return l.fromFile(candidates[0], named)
 	default:

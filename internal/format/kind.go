@@ -99,7 +99,7 @@ func kindByFirstLine(words []string) kind {
 		return timeFile
 	case "STOCH", "INDEP", "BLOCKS", "SCENARIOS":
 		return stochFile
-	case "VERSION:", "NAME:", "FIRST_STAGE:", "---":
+	case "VERSION:", "NAME:", "SETS:", "PARAMETERS:", "FIRST_STAGE:", "---":
 		return modelFile
 	}
 	switch strings.TrimSuffix(words[0], ":") {

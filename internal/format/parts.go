@@ -3,6 +3,8 @@ package format
 import (
 	"context"
 	"slices"
+
+	"github.com/sunder-opt/sunder/internal/format/modelfile"
 )
 
 // Parts is what a problem is made of. ReadFS reads it from Source in a file system that holds only Files.
@@ -27,7 +29,14 @@ func Resolve(ctx context.Context, source Source) (Parts, error) {
 			Source: Source{Core: files[coreFile], Time: files[timeFile], Stoch: files[stochFile]},
 			Files:  slices.Compact(slices.Sorted(slices.Values(files[:]))), Warnings: found.warnings,
 		}, nil
-	case found.kind == modelFile || found.kind == unknownFile:
+	case found.kind == modelFile:
+		tables, err := modelfile.Tables(ctx, l.file(found.path))
+		if err != nil {
+			return Parts{}, err
+		}
+		tables = slices.DeleteFunc(tables, func(path string) bool { return path == found.path })
+		return Parts{Source: Source{Path: found.path}, Files: append([]string{found.path}, tables...)}, nil
+	case found.kind == unknownFile:
 		if _, err := l.read(found); err != nil {
 			return Parts{}, err
 		}

@@ -8,6 +8,7 @@ import (
 	"os"
 
 	"github.com/sunder-opt/sunder/internal/format/cplexlp"
+	"github.com/sunder-opt/sunder/internal/format/modelfile"
 	"github.com/sunder-opt/sunder/internal/format/mps"
 	"github.com/sunder-opt/sunder/internal/format/smps"
 	"github.com/sunder-opt/sunder/internal/format/uflp"
@@ -16,7 +17,8 @@ import (
 
 // Source says where a problem is.
 type Source struct {
-	// Path is a folder that holds one problem, a file of an SMPS triple, an .smps list, or an MPS, LP or UflLib file.
+	// Path is a folder that holds one problem, a file of an SMPS triple, an .smps list, or an MPS, LP, UflLib or
+	// model file.
 	Path string
 	// Core, Time and Stoch name SMPS files, in place of those that Path leads to. Any that are still unknown are
 	// looked for beside those that are known.
@@ -28,7 +30,7 @@ func Read(ctx context.Context, source Source) (*model.Problem, error) {
 	return ReadFS(ctx, machine{}, source)
 }
 
-// ReadFS is Read within a file system. It opens nothing outside it, whatever the source or an .smps list names.
+// ReadFS is Read within a file system. It opens nothing outside it, whatever the source, a list or a model names.
 func ReadFS(ctx context.Context, files fs.FS, source Source) (*model.Problem, error) {
 	l := locator{ctx, files}
 	found, err := l.locate(source)
@@ -65,9 +67,10 @@ func (l locator) read(found location) (*model.Problem, error) {
 	case uflpFile:
 		return uflp.Read(l.ctx, file)
 	case modelFile:
-		return nil, refuse(found.path, "YAML and JSON model files are not read yet; use SMPS, MPS or LP")
+		return modelfile.Read(l.ctx, file)
 	default:
-		return nil, refuse(found.path, "this is not an SMPS, MPS, LP or UflLib file, by its name or by its first lines")
+		return nil, refuse(found.path,
+			"this is not an SMPS, MPS, LP, UflLib or model file, by its name or by its first lines")
 	}
 }
 

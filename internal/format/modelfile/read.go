@@ -1,0 +1,141 @@
+package modelfile
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/expr"
+	"github.com/sunder-opt/sunder/internal/format/text"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// Read reads a model file, and the tables that it names from the same file system.
+func Read(ctx context.Context, file text.File) (*model.Problem, error) {
+	d, err := load(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	r := &reader{
+		document: d, p: &model.Problem{}, budget: expr.NewBudget(ctx),
+		names: map[string]*declared{}, tables: map[string]*table{},
+	}
+	r.evaluator = r.newEvaluator()
+	for _, step := range []func() error{
+		d.checkOutline, r.readHeading, r.listScenarios, r.readData, r.readStages, r.readScenarios,
+	} {
+		if err := step(); err != nil {
+			return nil, d.explain(err)
+		}
+	}
+	r.p.Warnings = r.warnings
+	return r.p, nil
+}
+
+// Tables returns the paths of the tables that Read would open, each once. It does not expand the model.
+func Tables(ctx context.Context, file text.File) ([]string, error) {
+	d, err := load(ctx, file)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.checkOutline(); err != nil {
+		return nil, d.explain(err)
+	}
+	var paths []string
+	for _, name := range d.tableNames() {
+		path, err := d.tablePath(name)
+		if err != nil {
+			return nil, d.explain(err)
+		}
+		paths = append(paths, path)
+	}
+	slices.Sort(paths)
+	return slices.Compact(paths), nil
+}
+
+type reader struct {
+	*document
+	p         *model.Problem
+	budget    *expr.Budget
+	tape      expr.Tape
+	evaluator *expr.Evaluator
+	names     map[string]*declared
+	tables    map[string]*table
+	scenarios scenarioList
+	// stage is the one being read, and defining counts the definitions that wait for one another.
+	stage    model.Stage
+	defining int
+	random   []randomNumber
+	// recourseCosts are the second stage's fixed costs of first-stage columns, and its fixed constant.
+	recourseCosts []model.Change
+}
+
+func (r *reader) newEvaluator() *expr.Evaluator {
+	return &expr.Evaluator{Scope: r, Tape: &r.tape, Budget: r.budget}
+}
+
+func (r *reader) readHeading() error {
+	name := r.root.get("name")
+	if name.absent() {
+		return nil
+	}
+	r.p.Name = name.Text
+	return name.must(scalarNode, `"name"`)
+}
+
+// checkOutline checks the version and the keys, and refuses the parts of the format that a problem cannot hold.
+func (d *document) checkOutline() error {
+	root := d.root
+	version := root.get("version")
+	if !version.absent() && version.Text != "1" && version.Text != "1.0" {
+		return version.errorf("this model file has version %s, and only version 1 is read", text.Quote(version.Text))
+	}
+	err := root.only("a model file",
+		"version", "name", "sets", "parameters", "first_stage", "second_stage", "scenarios", "risk", "uncertainty")
+	switch {
+	case err != nil:
+		return err
+	case version.absent():
+		return root.errorf(`a model file needs "version: 1"`)
+	case root.get("first_stage").absent():
+		return root.errorf(`a model file needs a "first_stage"`)
+	}
+	if key, value := root.entry("uncertainty"); !value.absent() {
+		return key.errorf("uncertainty sets are not supported; list scenarios instead")
+	}
+	if key, value := root.entry("scenarios"); !value.absent() && root.get("second_stage").absent() {
+		return key.errorf(`there are scenarios, but no "second_stage" for them to act on`)
+	}
+	for _, title := range []string{"first_stage", "second_stage"} {
+		if err := checkStage(root.get(title), title); err != nil {
+			return err
+		}
+	}
+	return checkRisk(root.get("risk"))
+}
+
+func checkStage(stage *node, title string) error {
+	if stage.absent() {
+		return nil
+	}
+	for _, part := range [][2]string{{"disjunctions", "disjunctions are"}, {"logic", "logic is"}} {
+		if key, value := stage.entry(part[0]); !value.absent() && (value.kind != listNode || len(value.items) > 0) {
+			return key.errorf("%s not supported; use binary variables and linear constraints", part[1])
+		}
+	}
+	return stage.only(title, "variables", "minimize", "maximize", "constraints", "disjunctions", "logic")
+}
+
+func checkRisk(risk *node) error {
+	if risk.absent() {
+		return nil
+	}
+	kinds := []string{"expectation", "worst", "cvar", "tv", "wasserstein", "moments", "kl", "chi2", "polytope"}
+	switch kind := risk.get("kind"); {
+	case kind.absent() || kind.Text == kinds[0]:
+		return risk.only(`"risk" of the kind "expectation"`, "kind")
+	case slices.Contains(kinds, kind.Text):
+		return kind.errorf(`the risk kind %s is not supported; only "expectation" is`, text.Quote(kind.Text))
+	default:
+		return kind.errorf("%s is not a kind of risk%s", text.Quote(kind.Text), choices(kind.Text, kinds))
+	}
+}

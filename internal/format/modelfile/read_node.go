@@ -1,0 +1,96 @@
+package modelfile
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sunder-opt/sunder/internal/expr"
+	"github.com/sunder-opt/sunder/internal/format/text"
+)
+
+type nodeKind uint8
+
+const (
+	nullNode nodeKind = iota
+	scalarNode
+	listNode
+	mapNode
+)
+
+// node is a value in a model file, or a cell of a table. A scalar is kept as its text, so that a name such as "no" or
+// a number such as "1e5" means the same whichever YAML its author had in mind.
+type node struct {
+	expr.Source
+	kind nodeKind
+	// items are a list's values, or those of a mapping's keys.
+	keys, items []*node
+	// size counts the nodes and the bytes of text below, with aliases expanded.
+	size int
+}
+
+func (n *node) span() expr.Span { return expr.Span{Source: &n.Source, End: len(n.Text)} }
+
+func (n *node) errorf(format string, arguments ...any) error {
+	return n.span().Errorf(format, arguments...)
+}
+
+// absent holds for a key that is left out or has no value.
+func (n *node) absent() bool { return n == nil || n.kind == nullNode }
+
+// entry returns a mapping's key and its value, or nils.
+func (n *node) entry(name string) (key, value *node) {
+	if n != nil {
+		if k := slices.IndexFunc(n.keys, func(key *node) bool { return key.Text == name }); k >= 0 {
+			return n.keys[k], n.items[k]
+		}
+	}
+	return nil, nil
+}
+
+func (n *node) get(name string) *node {
+	_, value := n.entry(name)
+	return value
+}
+
+// must checks the kind of a node, which the message calls what.
+func (n *node) must(kind nodeKind, what string) error {
+	if n.kind == kind {
+		return nil
+	}
+	kinds := [...]string{"nothing", "a single value", "a list", "a mapping"}
+	return n.errorf("%s must be %s, and is %s", what, kinds[kind], kinds[n.kind])
+}
+
+// collection returns the list or the mapping under a key. An absent one is empty.
+func (n *node) collection(name string, kind nodeKind) (*node, error) {
+	value := n.get(name)
+	if value.absent() {
+		return &node{kind: kind}, nil
+	}
+	return value, value.must(kind, text.Quote(name))
+}
+
+// only checks that a node is a mapping with no keys but the known ones.
+func (n *node) only(what string, known ...string) error {
+	for _, key := range n.keys {
+		if !slices.Contains(known, key.Text) {
+			return key.errorf("%s is not a key of %s%s", text.Quote(key.Text), what, choices(key.Text, known))
+		}
+	}
+	return n.must(mapNode, what)
+}
+
+// choices names the known word nearest to an unknown one, or else all of them.
+func choices(unknown string, known []string) string {
+	if nearest := text.Suggest(unknown, slices.Values(known)); nearest != "" {
+		return nearest
+	}
+	return "; use one of " + strings.Join(known, ", ")
+}
+
+func (n *node) expression(what string) (*expr.Node, error) {
+	if err := n.must(scalarNode, what); err != nil {
+		return nil, err
+	}
+	return expr.Parse(&n.Source)
+}
