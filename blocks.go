@@ -33,7 +33,7 @@ func (j *job) groups() int {
 		return 0
 	case j.options.Groups > 0:
 		return j.options.Groups
-	case j.integerFirstStage():
+	case j.first.LP.HasIntegers():
 		return integerGroups
 	default:
 		return linearGroups

@@ -2,7 +2,6 @@ package sunder
 
 import (
 	"context"
-	"slices"
 
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/master"
@@ -33,8 +32,6 @@ func (j *job) chooseMethod(ctx context.Context) error {
 	return nil
 }
 
-func (j *job) integerFirstStage() bool { return slices.Contains(j.first.LP.Integer, true) }
-
 func (j *job) automaticMethod() (Method, string) {
 	plain := j.options.Workers == 0 && j.options.DebugSolution == nil && j.options.Checkpoints.Save == nil &&
 		j.resumed == nil &&
@@ -42,7 +39,7 @@ func (j *job) automaticMethod() (Method, string) {
 	switch {
 	case plain && j.plan != nil && j.plan.Subproblems <= 1:
 		return MethodExtensive, "the second stage does not fall into parts, so decomposition has nothing to gain"
-	case j.integerFirstStage():
+	case j.first.LP.HasIntegers():
 		return MethodTree, "the first stage has integer columns and the recourse is linear"
 	default:
 		return MethodSequential, "both stages are linear, so the master is an LP and needs no tree"
@@ -79,7 +76,7 @@ func (j *job) masterOptions(ctx context.Context) (master.Options, error) {
 			return options, err
 		}
 	}
-	if j.plan != nil && !j.integerFirstStage() && (j.resumed == nil || j.resumed.Centre == nil) {
+	if j.plan != nil && !j.first.LP.HasIntegers() && (j.resumed == nil || j.resumed.Centre == nil) {
 		options.Start = j.meanValueStart(ctx)
 	}
 	return options, nil
@@ -94,7 +91,7 @@ func (j *job) stabilization() master.Stabilization {
 	case StabilizationTrustRegion:
 		return master.TrustRegion
 	}
-	if j.integerFirstStage() {
+	if j.first.LP.HasIntegers() {
 		return master.InOut
 	}
 	return master.TrustRegion
