@@ -9,6 +9,7 @@ import (
 	"github.com/sunder-opt/sunder/internal/group"
 	"github.com/sunder-opt/sunder/internal/master"
 	"github.com/sunder-opt/sunder/internal/recourse"
+	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
 const (
@@ -80,7 +81,7 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 		p.Weights, p.Source = j.plan.Weights, j.plan.Source
 		p.Cheap = j.plan.ClosedForm && (j.options.Oracle == "" || j.options.Oracle == OracleAuto ||
 			j.options.Oracle == OracleKnapsack)
-		if release, err = j.fanOut(ctx, p); err != nil {
+		if p.Oracle, release, err = j.fanOut(ctx, j.linearShards(p.Cheap)); err != nil {
 			return nil, err
 		}
 	}
@@ -91,32 +92,33 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 	return release, nil
 }
 
-func (j *job) fanOut(ctx context.Context, p *master.Problem) (release func(), err error) {
+func (j *job) linearShards(cheap bool) []fanout.Shard {
 	count := j.shards()
-	if p.Cheap {
+	if cheap {
 		count = max(1, j.options.Workers) // handing a closed form to another thread costs more than solving it
 	}
-	shards := j.plan.Shards(count)
-	settings := recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)}
+	return fanout.Linear(j.plan.Shards(count), recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)})
+}
+
+// fanOut returns the oracle of the shards, on threads or on workers. The caller releases it.
+func (j *job) fanOut(ctx context.Context, shards []fanout.Shard) (blocks oracle.Oracle, release func(), err error) {
 	if j.cluster == nil && j.options.Workers == 0 {
-		pool, err := fanout.Threads(shards, settings, j.threads())
+		pool, err := fanout.Threads(shards, j.threads())
 		if err != nil {
-			return nil, err
+			return nil, nil, err
 		}
-		p.Oracle = pool
-		return pool.Close, nil
+		return pool, pool.Close, nil
 	}
 	workers, stop, err := j.startWorkers(ctx)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	remote, err := workers.Open(ctx, shards, settings)
+	remote, err := workers.Open(ctx, shards)
 	if err != nil {
 		stop()
-		return nil, err
+		return nil, nil, err
 	}
-	p.Oracle = remote
-	return func() {
+	return remote, func() {
 		j.workers, j.warnings = remote.Workers(), append(j.warnings, remote.Warnings()...)
 		remote.Close()
 		stop()

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/sunder-opt/sunder/pkg/cglp"
+	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -47,6 +48,11 @@ type Options struct {
 	Checkpoints Checkpoints
 	// Progress, if not nil, is called from the solve, never concurrently, whenever its state has moved.
 	Progress func(Progress)
+	// Risk, if not nil, stands in for the problem's own.
+	Risk *model.Risk
+	// ScenarioCosts adds each scenario's cost at the solution to the result.
+	ScenarioCosts bool
+	Reformulation Reformulation
 }
 
 const (
@@ -67,6 +73,14 @@ const (
 	MethodTree         Method = "tree"          // one branch-and-bound tree, with cuts at its nodes
 	MethodDisjunctive  Method = "disjunctive"   // the tree with disjunctive Benders cuts
 	MethodCuttingPlane Method = "cutting-plane" // disjunctive cuts and no branching, for mixed-binary problems
+
+	MethodInteger       Method = "integer"        // integer L-shaped cuts, with Lagrangian cuts at the root
+	MethodHull          Method = "hull"           // Benders cuts over the convex hull of each disjunctive subproblem
+	MethodLiftProject   Method = "lift-project"   // subproblems convexified by parametric cuts
+	MethodSpatial       Method = "spatial"        // convexified subproblems, and branching on continuous columns too
+	MethodDual          Method = "dual"           // dual decomposition, with branching
+	MethodRobustBenders Method = "robust-benders" // generalized Benders cuts from the worst case
+	MethodCCG           Method = "ccg"            // column-and-constraint generation
 )
 
 // OracleKind is a way to derive a block's cut. The empty kind is OracleAuto.
@@ -90,6 +104,17 @@ const (
 	StabilizationNone        Stabilization = "none"         // separate the master's optimum
 	StabilizationInOut       Stabilization = "in-out"       // separate between it and a stability centre
 	StabilizationTrustRegion Stabilization = "trust-region" // solve the master in a box around the best point
+)
+
+// Reformulation is how a problem's disjunctions become rows. The empty one is ReformulationAuto.
+type Reformulation string
+
+// The reformulations.
+const (
+	ReformulationAuto     Reformulation = "auto"       // the hull where it is small, and big-M elsewhere
+	ReformulationHull     Reformulation = "hull"       // the convex hull of each disjunction, over copies of its columns
+	ReformulationBigM     Reformulation = "big-m"      // each row relaxed by as much as the columns' bounds call for
+	ReformulationBigMFree Reformulation = "big-m-free" // each row's constant times its indicator
 )
 
 // Disjunctive steers the disjunctive cuts of MethodDisjunctive and MethodCuttingPlane.

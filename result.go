@@ -20,6 +20,12 @@ type Result struct {
 	Warnings   []string           `json:"warnings"`
 	// Message explains a status of infeasible, unbounded or numerical.
 	Message string `json:"message,omitempty"`
+	// WorstDistribution has, under an ambiguity set, the adversary's probability of each scenario at FirstStage.
+	WorstDistribution map[string]float64 `json:"worst_distribution,omitempty"`
+	// ScenarioCosts has, on request, each scenario's second-stage cost at FirstStage.
+	ScenarioCosts map[string]*float64 `json:"scenario_costs,omitempty"`
+	// WorstCase has, under an uncertainty set, the worst value of each parameter at FirstStage.
+	WorstCase map[string]float64 `json:"worst_case,omitempty"`
 }
 
 // Status is how a solve ended.

@@ -51,6 +51,9 @@ func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if err := j.checkResumed(); err != nil {
 		return master.Outcome{}, err
 	}
+	if !j.problem.Linear() || !j.problem.Risk.Neutral() {
+		return master.Outcome{}, refuse("disjunctions, logic, functions, risk and uncertainty sets are not supported")
+	}
 	if err := j.chooseMethod(ctx); err != nil {
 		return master.Outcome{}, err
 	}

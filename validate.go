@@ -12,7 +12,10 @@ const mostProcessors = 4096
 func (o *Options) validate() error {
 	for _, err := range []error{
 		oneOf("method", o.Method, MethodAuto, MethodExtensive, MethodSequential, MethodTree, MethodDisjunctive,
-			MethodCuttingPlane),
+			MethodCuttingPlane, MethodInteger, MethodHull, MethodLiftProject, MethodSpatial, MethodDual,
+			MethodRobustBenders, MethodCCG),
+		oneOf("reformulation", o.Reformulation, ReformulationAuto, ReformulationHull, ReformulationBigM,
+			ReformulationBigMFree),
 		oneOf("oracle", o.Oracle, OracleAuto, OracleClassical, OracleUnified, OraclePareto, OracleKnapsack),
 		oneOf("stabilization", o.Stabilization, StabilizationAuto, StabilizationNone, StabilizationInOut,
 			StabilizationTrustRegion),

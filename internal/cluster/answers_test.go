@@ -70,7 +70,7 @@ func TestWorkersAnswerExactlyAsThreadsDo(t *testing.T) {
 		t.Cleanup(local.Close)
 		for _, count := range []int{1, 3, 10} {
 			shards := plan.Shards(count)
-			job, err := local.Open(t.Context(), shards, recourse.Settings{})
+			job, err := local.Open(t.Context(), fanout.Linear(shards, recourse.Settings{}))
 			must(t, err)
 			compareWithThreads(t, job, shards)
 			if job.Workers() != min(workers, len(shards)) {
@@ -78,7 +78,7 @@ func TestWorkersAnswerExactlyAsThreadsDo(t *testing.T) {
 			}
 			job.Close()
 		}
-		job, err := local.Open(t.Context(), plan.Shards(2), recourse.Settings{Solver: "abacus"})
+		job, err := local.Open(t.Context(), fanout.Linear(plan.Shards(2), recourse.Settings{Solver: "abacus"}))
 		if err == nil {
 			_, err = job.Separate(t.Context(), []oracle.Point{{X: make([]float64, plants)}})
 		}
@@ -90,7 +90,7 @@ func TestWorkersAnswerExactlyAsThreadsDo(t *testing.T) {
 
 func compareWithThreads(t *testing.T, job *cluster.Job, shards []*decompose.Shard) {
 	t.Helper()
-	pool, err := fanout.Threads(shards, recourse.Settings{}, 3)
+	pool, err := fanout.Threads(fanout.Linear(shards, recourse.Settings{}), 3)
 	must(t, err)
 	defer pool.Close()
 	random := rand.New(rand.NewPCG(3, 4))

@@ -11,9 +11,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/sunder-opt/sunder/internal/cluster/link"
-	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/fanout"
-	"github.com/sunder-opt/sunder/internal/recourse"
 	"github.com/sunder-opt/sunder/pkg/messages"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -44,7 +42,7 @@ type Job struct {
 }
 
 // Open starts a job. Workers fetch its shards when a round first asks about them; with no workers, a round waits.
-func (c *Cluster) Open(ctx context.Context, shards []*decompose.Shard, settings recourse.Settings) (*Job, error) {
+func (c *Cluster) Open(ctx context.Context, shards []fanout.Shard) (*Job, error) {
 	layout, err := fanout.LayoutOf(shards)
 	if err != nil {
 		return nil, err
@@ -52,10 +50,10 @@ func (c *Cluster) Open(ctx context.Context, shards []*decompose.Shard, settings 
 	packed := make([][]byte, len(shards))
 	var group errgroup.Group
 	group.SetLimit(runtime.GOMAXPROCS(0))
-	for i, shard := range shards {
+	for i := range shards {
 		group.Go(func() (err error) {
 			if err = ctx.Err(); err == nil {
-				packed[i], err = fanout.Pack(shard, settings)
+				packed[i], err = fanout.Pack(&shards[i])
 			}
 			return err
 		})

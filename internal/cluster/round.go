@@ -159,7 +159,8 @@ func (r *round) request(ticket int, to *seat, tasks []int) *messages.Request {
 		asks := make([]messages.Ask, len(task.Points))
 		for p, origin := range task.Origins {
 			request.Points[origin] = r.points[origin]
-			asks[p] = messages.Ask{Point: origin, Blocks: task.Points[p].Blocks, T: task.Points[p].T}
+			point := &task.Points[p]
+			asks[p] = messages.Ask{Point: origin, Blocks: point.Blocks, T: point.T, Inputs: point.Inputs}
 		}
 		request.Tasks[k] = messages.Task{
 			Shard: task.Shard, Key: r.job.keys[task.Shard], Alone: r.states[i].suspect(), Asks: asks,

@@ -12,9 +12,11 @@ import (
 type FirstStage struct {
 	// Names has the name of each column of LP, and RowNames that of each row.
 	Names, RowNames []string
-	// LP has the expected costs. Its Integer is never nil.
+	// LP has the expected costs, and the rows that are linear and always hold. Its Integer is never nil.
 	LP       lp.Problem
 	Constant float64
+	// SecondRow says which of the problem's rows belong to the second stage.
+	SecondRow []bool
 }
 
 // FirstStageOf returns the first stage of a valid problem.
@@ -55,7 +57,44 @@ func stage(p *model.Problem) (*staging, error) {
 			s.secondRow[i] = s.secondRow[i] || s.links(term)
 		}
 	}
+	s.readFunctions()
 	return s, s.readDistribution()
+}
+
+// readFunctions marks the rows that a function or an uncertain parameter moves to the second stage.
+func (s *staging) readFunctions() {
+	for k := range s.Functions {
+		if f := &s.Functions[k]; f.Row != model.Objective {
+			f.Walk(func(e *model.Expression) {
+				if e.Operator == model.OpParameter || e.Operator == model.OpColumn && !s.isFirst(e.Item) {
+					s.secondRow[f.Row] = true
+				}
+			})
+		}
+	}
+	if s.Uncertainty != nil {
+		for _, effect := range s.Uncertainty.Effects {
+			s.secondRow[effect.Row] = true
+		}
+	}
+}
+
+// specialRows marks the rows that have a function or are part of a disjunction.
+func (s *staging) specialRows() []bool {
+	special := make([]bool, len(s.Rows))
+	for k := range s.Functions {
+		if row := s.Functions[k].Row; row != model.Objective {
+			special[row] = true
+		}
+	}
+	for _, d := range s.Disjunctions {
+		for _, alternative := range d.Alternatives {
+			for _, row := range alternative.Rows {
+				special[row] = true
+			}
+		}
+	}
+	return special
 }
 
 func (s *staging) isFirst(column int) bool { return s.position[column] >= 0 }
@@ -98,13 +137,13 @@ func (s *staging) markRandom(target model.Target) error {
 		if s.isFirst(target.Column) {
 			return refusal("first-stage column %q has a random bound; state it as a row", s.Columns[target.Column].Name)
 		}
-	case model.Cost, model.Constant:
+	case model.Cost, model.Constant, model.Parameter:
 	}
 	return nil
 }
 
 func (s *staging) firstStage() *FirstStage {
-	first := &FirstStage{Constant: s.sign * s.Constant, LP: lp.Problem{Integer: []bool{}}}
+	first := &FirstStage{Constant: s.sign * s.Constant, LP: lp.Problem{Integer: []bool{}}, SecondRow: s.secondRow}
 	for j, column := range s.Columns {
 		if s.isFirst(j) {
 			first.Names = append(first.Names, column.Name)
@@ -114,8 +153,9 @@ func (s *staging) firstStage() *FirstStage {
 			first.LP.Integer = append(first.LP.Integer, column.Integer)
 		}
 	}
+	special := s.specialRows()
 	for i, row := range s.Rows {
-		if !s.secondRow[i] {
+		if !s.secondRow[i] && !special[i] {
 			first.LP.Rows = append(first.LP.Rows, s.firstRow(row))
 			first.RowNames = append(first.RowNames, row.Name)
 		}

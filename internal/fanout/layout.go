@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -22,16 +21,16 @@ func (s Span) String() string {
 type Layout []Span
 
 // LayoutOf returns the layout of shards, which must cover the blocks in order.
-func LayoutOf(shards []*decompose.Shard) (Layout, error) {
+func LayoutOf(shards []Shard) (Layout, error) {
 	layout := make(Layout, len(shards))
 	next := 0
-	for i, shard := range shards {
-		if shard.First != next || shard.Blocks < 0 {
-			return nil, fmt.Errorf("shard %d has %d blocks from %d, but block %d is next",
-				i, shard.Blocks, shard.First, next)
+	for i := range shards {
+		span := shards[i].Span
+		if span.First != next || span.Blocks < 0 {
+			return nil, fmt.Errorf("shard %d has %d blocks from %d, but block %d is next", i, span.Blocks, span.First, next)
 		}
-		layout[i] = Span{First: shard.First, Blocks: shard.Blocks}
-		next += shard.Blocks
+		layout[i] = span
+		next += span.Blocks
 	}
 	return layout, nil
 }
@@ -88,6 +87,9 @@ func (l Layout) check(point *oracle.Point) error {
 	if n := asked(point, blocks); point.T != nil && len(point.T) != n {
 		return fmt.Errorf("has %d estimates for %d blocks", len(point.T), n)
 	}
+	if n := asked(point, blocks); point.Inputs != nil && len(point.Inputs) != n {
+		return fmt.Errorf("has %d inputs for %d blocks", len(point.Inputs), n)
+	}
 	return nil
 }
 
@@ -115,6 +117,9 @@ func (s Span) restrict(point oracle.Point) (oracle.Point, bool) {
 	}
 	if point.T != nil {
 		point.T = point.T[from:to:to]
+	}
+	if point.Inputs != nil {
+		point.Inputs = point.Inputs[from:to:to]
 	}
 	return point, to > from
 }

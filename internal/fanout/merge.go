@@ -29,6 +29,12 @@ func (l Layout) Merge(points int, tasks []Task, results []Result) ([]oracle.Answ
 	for i := range tasks {
 		for k, origin := range tasks[i].Origins {
 			whole, part := &answers[origin], &results[i].Answers[k]
+			if part.Outputs != nil && whole.Outputs == nil {
+				whole.Outputs = make([][]float64, cap(whole.Values))
+			}
+			if part.Outputs != nil {
+				copy(whole.Outputs[len(whole.Values):], part.Outputs)
+			}
 			whole.Values = append(whole.Values, part.Values...)
 			whole.Cuts = append(whole.Cuts, part.Cuts...)
 		}
@@ -47,6 +53,9 @@ func (s Span) adopt(task *Task, result *Result) error {
 	for k, answer := range result.Answers {
 		if want := asked(&task.Points[k], s.Blocks); len(answer.Values) != want {
 			return fmt.Errorf("the oracle of %v gave %d values for %d blocks", s, len(answer.Values), want)
+		}
+		if answer.Outputs != nil && len(answer.Outputs) != len(answer.Values) {
+			return fmt.Errorf("the oracle of %v gave %d outputs for %d blocks", s, len(answer.Outputs), len(answer.Values))
 		}
 		for c := range answer.Cuts {
 			cut := &answer.Cuts[c]

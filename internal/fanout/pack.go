@@ -11,22 +11,15 @@ import (
 	"github.com/vmihailenco/msgpack/v5"
 
 	"github.com/sunder-opt/sunder/internal/decompose"
-	"github.com/sunder-opt/sunder/internal/recourse"
 )
 
-// packed is all that another process needs to open a shard's oracle.
-type packed struct {
-	Shard    *decompose.Shard
-	Settings recourse.Settings
-}
-
 // Pack turns a shard into bytes for [Unpack].
-func Pack(shard *decompose.Shard, settings recourse.Settings) ([]byte, error) {
+func Pack(shard *Shard) ([]byte, error) {
 	var data bytes.Buffer
 	encoder := msgpack.NewEncoder(&data)
 	encoder.UseArrayEncodedStructs(true)
 	encoder.UseCompactInts(true)
-	if err := encoder.Encode(packed{Shard: shard, Settings: settings}); err != nil {
+	if err := encoder.Encode(shard); err != nil {
 		return nil, fmt.Errorf("packing a shard: %w", err)
 	}
 	return data.Bytes(), nil
@@ -34,17 +27,17 @@ func Pack(shard *decompose.Shard, settings recourse.Settings) ([]byte, error) {
 
 // Unpack opens the oracle of a shard that was packed by a program of the same [PackFormat].
 func Unpack(data []byte) (Oracle, error) {
-	var content packed
-	if err := msgpack.Unmarshal(data, &content); err != nil {
+	var shard Shard
+	if err := msgpack.Unmarshal(data, &shard); err != nil {
 		return nil, fmt.Errorf("unpacking a shard: %w", err)
 	}
-	return open(content.Shard, content.Settings)
+	return shard.open()
 }
 
 // PackFormat names the version and the fields of packed shards. Builds that differ in it would misread each other.
 func PackFormat() string {
 	hash := sha256.New()
-	describe(hash, reflect.TypeFor[packed](), map[reflect.Type]bool{})
+	describe(hash, reflect.TypeFor[Shard](), map[reflect.Type]bool{})
 	return fmt.Sprintf("%d-%s", decompose.ShardVersion, hex.EncodeToString(hash.Sum(nil)[:4]))
 }
 

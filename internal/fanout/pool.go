@@ -5,8 +5,6 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/sunder-opt/sunder/internal/decompose"
-	"github.com/sunder-opt/sunder/internal/recourse"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -25,14 +23,14 @@ type Pool struct {
 
 // Threads returns a pool of the given number of threads, or of one for each processor if that is not positive. A
 // shard's oracle is opened by the first round that asks about it.
-func Threads(shards []*decompose.Shard, settings recourse.Settings, threads int) (*Pool, error) {
+func Threads(shards []Shard, threads int) (*Pool, error) {
 	layout, err := LayoutOf(shards)
 	if err != nil {
 		return nil, err
 	}
 	slots := make([]*Slot, len(shards))
-	for i, shard := range shards {
-		slots[i] = NewSlot(func(context.Context) (Oracle, error) { return open(shard, settings) })
+	for i := range shards {
+		slots[i] = NewSlot(func(context.Context) (Oracle, error) { return shards[i].open() })
 	}
 	return NewPool(layout, slots, threads), nil
 }
@@ -40,14 +38,6 @@ func Threads(shards []*decompose.Shard, settings recourse.Settings, threads int)
 // NewPool is [Threads] for any oracles, given a slot for each span of the layout.
 func NewPool(layout Layout, slots []*Slot, threads int) *Pool {
 	return &Pool{layout: layout, slots: slots, crew: NewCrew(threads)}
-}
-
-func open(shard *decompose.Shard, settings recourse.Settings) (Oracle, error) {
-	opened, err := recourse.Open(shard, settings)
-	if err != nil {
-		return nil, err
-	}
-	return opened, nil
 }
 
 // Separate implements [oracle.Oracle].

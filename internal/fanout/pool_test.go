@@ -204,7 +204,7 @@ func TestMalformedPointsAndShardsAreRefused(t *testing.T) {
 		}
 	}
 	gap := []*decompose.Shard{{Blocks: 2}, {First: 3, Blocks: 1}}
-	if _, err := fanout.Threads(gap, recourse.Settings{}, 1); err == nil {
+	if _, err := fanout.Threads(fanout.Linear(gap, recourse.Settings{}), 1); err == nil {
 		t.Error("shards with a gap were taken")
 	}
 }

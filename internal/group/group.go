@@ -36,11 +36,12 @@ func New(inner oracle.Oracle, weights []float64, groups int) *Oracle {
 	return o
 }
 
-// Separate asks every block for a tight cut, since one block's share of a group's estimate is not known.
+// Separate asks every block for a tight cut, since one block's share of a group's estimate is not known. The outputs
+// remain those of the blocks.
 func (o *Oracle) Separate(ctx context.Context, points []oracle.Point) ([]oracle.Answer, error) {
 	asked := make([]oracle.Point, len(points))
 	for i, p := range points {
-		asked[i] = oracle.Point{X: p.X, Core: p.Core, Ray: p.Ray}
+		asked[i], asked[i].T = p, nil
 	}
 	answers, err := o.inner.Separate(ctx, asked)
 	if err != nil {
@@ -53,7 +54,7 @@ func (o *Oracle) Separate(ctx context.Context, points []oracle.Point) ([]oracle.
 }
 
 func (o *Oracle) merge(point *oracle.Point, answer oracle.Answer) oracle.Answer {
-	var merged oracle.Answer
+	merged := oracle.Answer{Outputs: answer.Outputs}
 	cuts := answer.Cuts
 	for g := range o.Weights {
 		end := 0

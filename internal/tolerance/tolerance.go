@@ -7,6 +7,9 @@ const (
 	Integrality = 1e-6
 	// Feasibility is how far a reported solution may violate a row or a bound, relative to the size of its terms.
 	Feasibility = 1e-6
+	// Curve is how closely cuts approximate a nonlinear constraint, where the LP's own tolerance allows. It leaves room
+	// for the sum of such errors in an objective.
+	Curve = 2e-8
 	// WholeTerms takes its place for terms on columns at whole values, which are exact but for the LP around them.
 	WholeTerms = 1e-9
 	// Contradiction is how far a proven bound may pass a solution's cost, relative to it, before neither is believed.

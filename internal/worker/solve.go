@@ -81,7 +81,7 @@ func assemble(shared []oracle.Point, task *messages.Task) fanout.Task {
 	points := make([]oracle.Point, len(task.Asks))
 	for k, ask := range task.Asks {
 		points[k] = shared[ask.Point]
-		points[k].Blocks, points[k].T = ask.Blocks, ask.T
+		points[k].Blocks, points[k].T, points[k].Inputs = ask.Blocks, ask.T, ask.Inputs
 	}
 	return fanout.Task{Shard: task.Shard, Points: points}
 }

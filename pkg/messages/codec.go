@@ -50,6 +50,20 @@ func (c *codec) record(fields int) {
 	c.require(c.length() == fields, "wrong number of fields")
 }
 
+// extensible starts a record that may have more fields at its end, and reports whether it has. They are written only
+// if they are needed.
+func (c *codec) extensible(fields, more int, needed bool) bool {
+	if c.writing() {
+		if needed {
+			fields += more
+		}
+		c.record(fields)
+		return needed
+	}
+	n := c.length()
+	return c.require(n == fields || n == fields+more, "wrong number of fields") && n > fields
+}
+
 // length reads the length of an array.
 func (c *codec) length() (n int) {
 	if c.err == nil {

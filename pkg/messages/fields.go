@@ -1,8 +1,13 @@
 package messages
 
-import "github.com/sunder-opt/sunder/pkg/oracle"
+import (
+	"math"
 
-// This file is the wire format of the bodies. Any change to it needs a new Version.
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// This file is the wire format of the bodies. Any change to it needs a new Version, but for an extension: fields at
+// the end of a record that are sent only about kinds of shard that a peer without them cannot hold.
 
 func (m *Pulse) fields(c *codec) {
 	c.record(2)
@@ -43,10 +48,19 @@ func (m *Request) fields(c *codec) {
 }
 
 func (c *codec) point(p *oracle.Point) {
-	c.record(3)
+	extended := c.extensible(3, 3, p.Query != oracle.Exact || p.Lower != nil || p.Upper != nil)
 	c.floats(&p.X)
 	c.floats(&p.Core)
 	c.bool(&p.Ray)
+	if !extended {
+		return
+	}
+	query := uint32(p.Query)
+	if c.uint32(&query); !c.writing() && c.require(query <= math.MaxUint8, "a query out of range") {
+		p.Query = oracle.Query(query)
+	}
+	c.floats(&p.Lower)
+	c.floats(&p.Upper)
 }
 
 func (c *codec) task(t *Task) {
@@ -58,10 +72,13 @@ func (c *codec) task(t *Task) {
 }
 
 func (c *codec) ask(a *Ask) {
-	c.record(3)
+	extended := c.extensible(3, 1, a.Inputs != nil)
 	c.int(&a.Point)
 	indices(c, &a.Blocks)
 	c.floats(&a.T)
+	if extended {
+		list(c, &a.Inputs, (*codec).floats)
+	}
 }
 
 // size returns a little more than a reply usually takes, so that its buffer need not grow.
@@ -119,10 +136,13 @@ func (c *codec) answer(a *oracle.Answer) {
 			remarks = append(remarks, remark{position: i, bound: value.Bound, source: value.Source})
 		}
 	}
-	c.record(3)
+	extended := c.extensible(3, 1, a.Outputs != nil)
 	c.floats(&costs)
 	list(c, &remarks, (*codec).remark)
 	list(c, &a.Cuts, (*codec).cut)
+	if extended {
+		list(c, &a.Outputs, (*codec).floats)
+	}
 	if c.writing() {
 		return
 	}

@@ -60,7 +60,7 @@ type Request struct {
 	Ticket int
 	// Keep lists the shards that the worker owns. It drops those that are neither here nor in Tasks.
 	Keep []int
-	// Points has the X, Core and Ray of each point of the round. Blocks and T are in the tasks.
+	// Points has the points of the round, but for their Blocks, T and Inputs, which are in the tasks.
 	Points []oracle.Point
 	Tasks  []Task
 }
@@ -76,11 +76,13 @@ type Task struct {
 	Asks  []Ask
 }
 
-// Ask is one point as a shard sees it. Blocks and T are as in [oracle.Point], with the shard's own block numbers.
+// Ask is one point as a shard sees it. Blocks, T and Inputs are as in [oracle.Point], with the shard's own block
+// numbers.
 type Ask struct {
 	Point  int // position in [Request.Points]
 	Blocks []int
 	T      []float64
+	Inputs [][]float64
 }
 
 // Reply answers the [Request] with the same job, round and ticket.

@@ -12,6 +12,7 @@ const (
 	Lower                    // Column, of the second stage
 	Upper                    // Column, of the second stage
 	Constant                 // the objective's constant
+	Parameter                // Row, as the number of an entry of [Problem.Parameters]
 )
 
 // Target is one number of the core.

@@ -2,7 +2,7 @@ package model
 
 import "math"
 
-// Problem is a two-stage mixed-integer linear program.
+// Problem is a two-stage mixed-integer program.
 type Problem struct {
 	Name     string
 	Maximize bool
@@ -18,6 +18,26 @@ type Problem struct {
 	Marginals []Marginal
 	// Warnings are doubts about the input that did not stop it from being read. A result repeats them.
 	Warnings []string
+
+	Disjunctions []Disjunction
+	// Logic lists propositions that must hold. One belongs to the first stage when all its columns do.
+	Logic     []Proposition
+	Functions []Function
+	// Parameters has the core's value of each number in the functions that a scenario can change. A row whose function
+	// has one belongs to the second stage.
+	Parameters []float64
+	// Data is nil, or has a vector for each scenario, by its index, for the ambiguity sets that measure distances or
+	// moments. Without it, the numbers that the scenarios change stand in.
+	Data [][]float64
+	// Risk is the expectation if nil.
+	Risk        *Risk
+	Uncertainty *Uncertainty
+}
+
+// Linear reports whether the columns and rows say all about the constraints and the costs: there is no disjunction,
+// logic, function or uncertainty set.
+func (p *Problem) Linear() bool {
+	return len(p.Disjunctions)+len(p.Logic)+len(p.Functions) == 0 && p.Uncertainty == nil
 }
 
 // Stage says when a column is decided.
@@ -89,7 +109,7 @@ func (r Row) Bounds() (lower, upper float64) {
 
 // Stages returns each column's stage, with [Unstaged] resolved to [First] or [Second].
 func (p *Problem) Stages() []Stage {
-	plainLP := len(p.Factors) == 0 && len(p.Marginals) == 0
+	plainLP := len(p.Factors) == 0 && len(p.Marginals) == 0 && p.Uncertainty == nil
 	for _, c := range p.Columns {
 		plainLP = plainLP && !c.Integer && c.Stage == Unstaged
 	}

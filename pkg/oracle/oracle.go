@@ -26,7 +26,37 @@ type Point struct {
 	// the block turns infeasible far along X, the value is +Inf and a feasibility cut has a positive slope along X.
 	// A first stage with finite bounds never asks this.
 	Ray bool
+
+	// The rest is for blocks whose cost is not convex. An oracle given in Options.Recourse sees only their zero values.
+
+	Query Query
+	// Lower and Upper, if not nil, are a box around X outside which the cuts need not be valid.
+	Lower, Upper []float64
+	// Inputs is nil, or has for each block asked about the numbers that the Query takes.
+	Inputs [][]float64
 }
+
+// Query is what a point asks of a block whose cost need not be convex. Such a block marks as a Bound every value that
+// may lie below its cost, owes no cut for it, and gives the best cuts that the query leads to, tight or not.
+type Query uint8
+
+// The queries. Later versions may add more.
+const (
+	// Exact asks for the cost.
+	Exact Query = iota
+	// Relaxed asks for the cost without integrality.
+	Relaxed
+	// Strengthened asks for more than Relaxed, at a bounded effort.
+	Strengthened
+	// Convexified asks for the greatest convex function that lies below the cost within the box. A block's output
+	// says, for each column, how far from X the points lie that this function mixes.
+	Convexified
+	// Priced frees a copy of the first stage within the box, and takes a price for each of its columns. The value
+	// bounds the least of cost − prices·copy from below, and the output describes copies that come close to it.
+	Priced
+	// Searched asks for the worst parameters in the part of an uncertainty set that the input describes.
+	Searched
+)
 
 // Answer is what the blocks say about one point.
 type Answer struct {
@@ -34,6 +64,8 @@ type Answer struct {
 	Values []Value
 	// Cuts is ordered by block. An infeasible block always gives a violated cut.
 	Cuts []Cut
+	// Outputs is nil, or has for each block asked about the numbers that the point's Query gives.
+	Outputs [][]float64
 }
 
 // Value is a block's cost at a point: +Inf if the block is infeasible, and -Inf if it is feasible and unbounded.

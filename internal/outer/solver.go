@@ -1,0 +1,154 @@
+package outer
+
+import (
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/convex"
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/program"
+)
+
+const (
+	// patience is how many solves a slack cut stays in the LP.
+	patience = 30
+	// leastPurge is the least number of cuts that is worth a new factorization.
+	leastPurge = 20
+)
+
+// Solver is a flat program whose bounds and costs are changed and solved again many times. One goroutine uses it at a
+// time.
+type Solver struct {
+	backend lp.Backend
+	program *program.Program
+	lp      lp.Solver
+	// cost, lower, upper and rows are the LP as it stands: the program's rows, then the added ones.
+	cost, lower, upper []float64
+	rows               []lp.Row
+	// lastUsed has, for each row, the solve in which it was last binding, or kept for one that never leaves.
+	lastUsed []int64
+	integers []int
+	pseudo   []pseudoCost
+	// Work counts the LP solves and their pivots, as a measure of effort that does not depend on the clock.
+	Work struct{ Solves, Pivots int64 }
+
+	purged int64 // the solve at which the rows were last looked over
+	basis  lp.Basis
+	// sidesMoved says that the rows are not the program's, so Tighten has nothing to go by.
+	sidesMoved bool
+}
+
+const kept = math.MaxInt64
+
+// New loads a flat program, which must not change until the solver is closed.
+func New(backend lp.Backend, p *program.Program) (*Solver, error) {
+	s := &Solver{
+		backend: backend, program: p, rows: slices.Clone(p.Rows),
+		cost: slices.Clone(p.Cost), lower: slices.Clone(p.Lower), upper: slices.Clone(p.Upper),
+	}
+	for k := range p.Curves {
+		s.rows = append(s.rows, p.Curves[k].Outline(p.Lower, p.Upper)...)
+	}
+	s.lastUsed = slices.Repeat([]int64{kept}, len(s.rows))
+	for j, integer := range p.Integer {
+		if integer {
+			s.integers = append(s.integers, j)
+		}
+	}
+	var err error
+	s.lp, err = backend.New(&lp.Problem{Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: slices.Clone(s.rows)})
+	return s, err
+}
+
+// Close frees the native solver.
+func (s *Solver) Close() { s.lp.Close() }
+
+// SetBounds changes a column's bounds. They must lie within the program's own, on which the cuts rely.
+func (s *Solver) SetBounds(column int, lower, upper float64) {
+	s.lower[column], s.upper[column] = lower, upper
+	s.lp.SetColumnBounds(column, lower, upper)
+}
+
+// Fix fixes the leading columns.
+func (s *Solver) Fix(x []float64) {
+	for j, v := range x {
+		s.SetBounds(j, v, v)
+	}
+}
+
+// SetCost changes a column's cost.
+func (s *Solver) SetCost(column int, cost float64) {
+	s.cost[column] = cost
+	s.lp.SetCost(column, cost)
+}
+
+// SetSides changes the sides of one of the program's rows. It must not follow Tighten or Optimize, whose cuts rely
+// on them, unless it also came before.
+func (s *Solver) SetSides(row int, lower, upper float64) {
+	s.rows[row].Lower, s.rows[row].Upper, s.sidesMoved = lower, upper, true
+	s.lp.SetRowBounds(row, lower, upper)
+}
+
+// AddRows appends constraints that stay.
+func (s *Solver) AddRows(rows []lp.Row) { s.add(rows, kept) }
+
+// AddCuts appends constraints that every solution meets anyway. They leave when they have long been slack.
+func (s *Solver) AddCuts(rows []lp.Row) { s.add(rows, s.Work.Solves) }
+
+func (s *Solver) add(rows []lp.Row, used int64) {
+	if len(rows) == 0 {
+		return
+	}
+	s.rows = append(s.rows, rows...)
+	for range rows {
+		s.lastUsed = append(s.lastUsed, used)
+	}
+	s.lp.AddRows(rows)
+}
+
+// LP returns the LP as it stands, for reading until the solver's next use. Its rows are valid for the whole program.
+func (s *Solver) LP() *lp.Problem {
+	return &lp.Problem{Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: s.rows, Integer: s.program.Integer}
+}
+
+// Curves returns the program's curves.
+func (s *Solver) Curves() []convex.Curve { return s.program.Curves }
+
+// note records which cuts a solution rests on.
+func (s *Solver) note(solution *lp.Solution) {
+	s.Work.Solves++
+	s.Work.Pivots += int64(solution.Pivots)
+	for i := len(s.program.Rows); i < len(solution.Duals); i++ {
+		if solution.Duals[i] != 0 {
+			s.lastUsed[i] = max(s.lastUsed[i], s.Work.Solves)
+		}
+	}
+}
+
+// purge removes the cuts that have long been slack. It is called between searches for cuts, so that none can cycle.
+func (s *Solver) purge() {
+	if s.Work.Solves < s.purged+patience/3 || len(s.rows) < len(s.program.Rows)+leastPurge {
+		return
+	}
+	s.purged, s.basis = s.Work.Solves, s.lp.Basis(s.basis)
+	var leaving []int
+	for i, used := range s.lastUsed {
+		if used < s.Work.Solves-patience && s.basis[len(s.cost)+i] == lp.Basic {
+			leaving = append(leaving, i)
+		}
+	}
+	if len(leaving) < max(leastPurge, len(s.rows)/10) {
+		return
+	}
+	s.lp.DeleteRows(leaving)
+	count := 0
+	for i := range s.rows {
+		if len(leaving) > 0 && leaving[0] == i {
+			leaving = leaving[1:]
+			continue
+		}
+		s.rows[count], s.lastUsed[count] = s.rows[i], s.lastUsed[i]
+		count++
+	}
+	s.rows, s.lastUsed = s.rows[:count], s.lastUsed[:count]
+}

@@ -1,0 +1,2 @@
+// Package reform turns disjunctions and logic into rows and curves.
+package reform
