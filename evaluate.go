@@ -31,6 +31,10 @@ type Evaluation struct {
 	Violations []string `json:"violations"`
 	Scenarios  int64    `json:"scenarios"`
 	Warnings   []string `json:"warnings"`
+	// The rest is as in a [Result].
+	WorstDistribution map[string]float64  `json:"worst_distribution,omitempty"`
+	ScenarioCosts     map[string]*float64 `json:"scenario_costs,omitempty"`
+	WorstCase         map[string]float64  `json:"worst_case,omitempty"`
 }
 
 // mostViolations bounds the violations that an evaluation lists.

@@ -62,6 +62,13 @@ func refuse(format string, arguments ...any) error {
 
 // prepare samples and relaxes the problem as asked, and takes out its first stage.
 func (j *job) prepare(ctx context.Context) error {
+	if j.options.Risk != nil {
+		overridden := *j.problem
+		overridden.Risk, j.problem = j.options.Risk, &overridden
+	}
+	if j.problem.Uncertainty != nil && !j.problem.Risk.Neutral() {
+		return refuse("a problem with an uncertainty set has no scenarios to weigh, so it takes no risk; leave out --risk")
+	}
 	if j.options.Samples > 0 && len(j.problem.Factors)+len(j.problem.Marginals) == 0 {
 		j.warnings = append(j.warnings, "nothing in the problem is random, so --samples has no effect")
 	} else if j.options.Samples > 0 {

@@ -35,6 +35,9 @@ func evaluateCommand() *cobra.Command {
 	flags.Var(fileName(&e.solution, "FILE"), "solution", "a result written by 'sunder solve --out' (required)")
 	flags.Var(duration(&e.options.TimeLimit), "time-limit", "fail after so many seconds, or 90s, 5m, 2h")
 	bindSampling(flags, &e.options)
+	bindRisk(flags, &e.options)
+	bindScenarioCosts(flags, &e.options)
+	bindReformulation(flags, &e.options)
 	bindMachinery(flags, &e.options)
 	e.output.bind(flags)
 	e.input.bind(cmd)
@@ -86,5 +89,7 @@ func appraisal(evaluation *sunder.Evaluation) string {
 	for _, violation := range evaluation.Violations {
 		s.line("Violation", violation)
 	}
+	s.adversary(evaluation.WorstDistribution, evaluation.WorstCase)
+	s.scenarioCosts(evaluation.ScenarioCosts)
 	return s.String()
 }

@@ -1,8 +1,6 @@
 package cli
 
 import (
-	"errors"
-
 	"github.com/spf13/pflag"
 
 	"github.com/sunder-opt/sunder"
@@ -23,10 +21,6 @@ func bindSampling(flags *pflag.FlagSet, o *sunder.Options) {
 	flags.Var(whole(&o.Samples, 1, unlimited), "samples", "draw N scenarios from the distribution")
 	flags.Var(seed(&o.Seed), "seed", "seed of the sample and all other random choices (default 0)")
 	flags.BoolVar(&o.Relax, "relax", false, "drop integrality from both stages")
-	flags.Func("risk", "not supported", func(string) error {
-		return errors.New("risk measures are not supported; leave the flag out to optimise the expected value")
-	})
-	flags.Lookup("risk").Hidden = true
 }
 
 // bindMachinery adds the flags that say what solves the subproblems, and where.
@@ -44,12 +38,22 @@ func bindSolver(flags *pflag.FlagSet, o *sunder.Options) {
 // bindMethod adds the flags that choose how a problem is decomposed and solved.
 func bindMethod(flags *pflag.FlagSet, o *sunder.Options) {
 	flags.Var(choice(&o.Method, sunder.MethodAuto, sunder.MethodExtensive, sunder.MethodSequential,
-		sunder.MethodTree, sunder.MethodDisjunctive, sunder.MethodCuttingPlane),
-		"method", "auto (default), extensive, sequential, tree, disjunctive or cutting-plane")
+		sunder.MethodTree, sunder.MethodDisjunctive, sunder.MethodCuttingPlane, sunder.MethodInteger,
+		sunder.MethodHull, sunder.MethodLiftProject, sunder.MethodSpatial, sunder.MethodDual,
+		sunder.MethodRobustBenders, sunder.MethodCCG),
+		"method", "auto (default), extensive, sequential, tree, disjunctive, cutting-plane, integer, hull, "+
+			"lift-project, spatial, dual, robust-benders or ccg")
 	flags.Var(choice(&o.Oracle, sunder.OracleAuto, sunder.OracleClassical, sunder.OracleUnified,
 		sunder.OraclePareto, sunder.OracleKnapsack),
 		"oracle", "auto (default), classical, unified, pareto or knapsack")
 	flags.Var(groups(&o.Groups), "cuts", "auto (default), single, multi, or a number of groups of blocks")
+	bindReformulation(flags, o)
+	bindRisk(flags, o)
+}
+
+func bindReformulation(flags *pflag.FlagSet, o *sunder.Options) {
+	flags.Var(choice(&o.Reformulation, sunder.ReformulationAuto, sunder.ReformulationHull, sunder.ReformulationBigM,
+		sunder.ReformulationBigMFree), "reformulation", "of disjunctions: auto (default), hull, big-m or big-m-free")
 }
 
 // bindSearch adds the flags that steer and end a solve.

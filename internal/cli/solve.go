@@ -43,6 +43,7 @@ func solveCommand() *cobra.Command {
 	bindSearch(flags, &s.options)
 	bindMachinery(flags, &s.options)
 	bindSampling(flags, &s.options)
+	bindScenarioCosts(flags, &s.options)
 	s.output.bind(flags)
 	flags.BoolVarP(&s.quiet, "quiet", "q", false, "show no progress")
 	s.checkpoints.bind(flags, &s.options.Checkpoints)

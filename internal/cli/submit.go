@@ -56,6 +56,7 @@ func submitCommand() *cobra.Command {
 	flags.Lookup("time-limit").Usage = "stop after so many seconds, or 90s, 5m, 2h; the queue does not count"
 	bindSolver(flags, &s.options)
 	bindSampling(flags, &s.options)
+	bindScenarioCosts(flags, &s.options)
 	s.bind(cmd)
 	s.input.bindParts(flags)
 	bindDisjunctive(flags, &s.options.Disjunctive)

@@ -3,6 +3,7 @@ package cli
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -11,8 +12,9 @@ import (
 )
 
 const (
-	listedColumns = 20 // the most first-stage values that a summary lists
-	widestName    = 40 // a longer name does not push the other values to the right
+	listedColumns   = 20 // the most first-stage values that a summary lists
+	listedScenarios = 5  // the most probabilities
+	widestName      = 40 // a longer name does not push the other values to the right
 )
 
 // summary is a result for people.
@@ -31,6 +33,8 @@ func summary(result *sunder.Result) string {
 	if len(result.FirstStage) > 0 {
 		s.firstStage(result.FirstStage)
 	}
+	s.adversary(result.WorstDistribution, result.WorstCase)
+	s.scenarioCosts(result.ScenarioCosts)
 	return s.String()
 }
 
@@ -42,23 +46,50 @@ func work(stats sunder.Stats) string {
 }
 
 func (s *sheet) firstStage(values map[string]float64) {
-	var nonzero []string
-	for name, value := range values {
-		if value != 0 {
-			nonzero = append(nonzero, name)
-		}
+	names := nonzero(values)
+	s.line("First stage", fmt.Sprintf("%d of %d nonzero", len(names), len(values)))
+	s.list(names, listedColumns, func(name string) string { return digits(values[name]) })
+}
+
+// adversary lists the likeliest scenarios of a worst distribution, or the parameters of a worst case.
+func (s *sheet) adversary(distribution, parameters map[string]float64) {
+	if len(distribution) > 0 {
+		names := nonzero(distribution)
+		slices.SortStableFunc(names, func(a, b string) int { return cmp.Compare(distribution[b], distribution[a]) })
+		s.line("Worst case", fmt.Sprintf("a distribution on %d of %s", len(names), counted(len(distribution), "scenario")))
+		s.list(names, listedScenarios, func(name string) string { return digits(distribution[name]) })
 	}
-	slices.SortFunc(nonzero, naturally)
-	s.line("First stage", fmt.Sprintf("%d of %d nonzero", len(nonzero), len(values)))
-	listed := nonzero[:min(len(nonzero), listedColumns)]
+	if len(parameters) > 0 {
+		names := nonzero(parameters)
+		s.line("Worst case", fmt.Sprintf("%d of %s nonzero", len(names), counted(len(parameters), "parameter")))
+		s.list(names, listedColumns, func(name string) string { return digits(parameters[name]) })
+	}
+}
+
+func (s *sheet) scenarioCosts(costs map[string]*float64) {
+	if len(costs) > 0 {
+		s.line("Costs", "of the second stage in "+counted(len(costs), "scenario"))
+		s.list(slices.SortedFunc(maps.Keys(costs), naturally), listedColumns,
+			func(name string) string { return known(costs[name], digits) })
+	}
+}
+
+func nonzero(values map[string]float64) []string {
+	names := slices.SortedFunc(maps.Keys(values), naturally)
+	return slices.DeleteFunc(names, func(name string) bool { return values[name] == 0 })
+}
+
+// list adds the first few names with their values.
+func (s *sheet) list(names []string, most int, value func(name string) string) {
+	listed := names[:min(len(names), most)]
 	width := 0
 	for _, name := range listed {
 		width = max(width, min(utf8.RuneCountInString(printable(name)), widestName))
 	}
 	for _, name := range listed {
-		fmt.Fprintf(s, "  %-*s  %s\n", width, printable(name), digits(values[name]))
+		fmt.Fprintf(s, "  %-*s  %s\n", width, printable(name), value(name))
 	}
-	if rest := len(nonzero) - len(listed); rest > 0 {
+	if rest := len(names) - len(listed); rest > 0 {
 		fmt.Fprintf(s, "  and %d more; --json and --out give them all\n", rest)
 	}
 }

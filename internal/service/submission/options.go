@@ -24,6 +24,9 @@ type Options struct {
 	Groups        int         `json:"groups,omitempty"`
 	Stabilization string      `json:"stabilization,omitempty"`
 	Disjunctive   Disjunctive `json:"disjunctive,omitzero"`
+	Risk          *Risk       `json:"risk,omitempty"`
+	ScenarioCosts bool        `json:"scenario_costs,omitempty"`
+	Reformulation string      `json:"reformulation,omitempty"`
 }
 
 // Disjunctive is the stored form of [sunder.Disjunctive].
@@ -59,6 +62,7 @@ func OptionsOf(o sunder.Options) (Options, error) {
 		Method: string(o.Method), Gap: o.Gap, TimeLimit: int64(o.TimeLimit), NodeLimit: o.NodeLimit,
 		Samples: o.Samples, Seed: o.Seed, Relax: o.Relax, Solver: o.Solver, Oracle: string(o.Oracle),
 		Groups: o.Groups, Stabilization: string(o.Stabilization),
+		Risk: riskOf(o.Risk), ScenarioCosts: o.ScenarioCosts, Reformulation: string(o.Reformulation),
 		Disjunctive: Disjunctive{
 			Norm: string(d.Norm), Rule: string(d.Rule), NoStrengthening: d.NoStrengthening, NoLifting: d.NoLifting,
 			Exact: d.Exact, Accumulate: string(d.Accumulate), ByProductShare: max(d.ByProductShare, -1), Gap: d.Gap,
@@ -75,6 +79,7 @@ func (o Options) Solve() sunder.Options {
 		Method: sunder.Method(o.Method), Gap: o.Gap, TimeLimit: time.Duration(o.TimeLimit), NodeLimit: o.NodeLimit,
 		Samples: o.Samples, Seed: o.Seed, Relax: o.Relax, Solver: o.Solver, Oracle: sunder.OracleKind(o.Oracle),
 		Groups: o.Groups, Stabilization: sunder.Stabilization(o.Stabilization),
+		Risk: o.Risk.model(), ScenarioCosts: o.ScenarioCosts, Reformulation: sunder.Reformulation(o.Reformulation),
 		Disjunctive: sunder.Disjunctive{
 			Options: cglp.Options{
 				Norm: cglp.Norm(d.Norm), Rule: cglp.Rule(d.Rule), NoStrengthening: d.NoStrengthening,
