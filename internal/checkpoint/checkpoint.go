@@ -39,7 +39,7 @@ type Work struct {
 
 // Cut is Σ Value[k]·z[Index[k]] ≥ Lower, where z is the first stage followed by the blocks' costs.
 type Cut struct {
-	// Family is optimality, feasibility, rounding, tableau or disjunctive.
+	// Family is optimality, feasibility, rounding, tableau, disjunctive or tangent.
 	Family string    `msgpack:"family"`
 	Block  int       `msgpack:"block"`
 	Source string    `msgpack:"source,omitempty"`

@@ -17,18 +17,21 @@ const (
 	rounding // a mixed-integer rounding of two cuts of one block
 	tableau  // Gomory, MIR and cover cuts on the master's rows
 	disjunctive
+	tangent // of a first-stage curve
 )
 
 func (f family) String() string {
-	return [...]string{"optimality", "feasibility", "rounding", "tableau", "disjunctive"}[f]
+	return [...]string{"optimality", "feasibility", "rounding", "tableau", "disjunctive", "tangent"}[f]
 }
 
-// cut is a globally valid row ≥ Lower over the joint space. In an optimality or rounding cut the block's t comes last,
+// cut is a valid row ≥ Lower over the joint space. In an optimality or rounding cut the block's t comes last,
 // with coefficient 1.
 type cut struct {
 	lp.Row
 	family family
-	block  int // -1 for tableau and disjunctive cuts
+	block  int // -1 for tableau, disjunctive and tangent cuts
+	// region is where the cut holds, or nil for everywhere.
+	region *region
 	// source names the scenario behind a feasibility cut.
 	source string
 	hash   uint64

@@ -37,7 +37,7 @@ func (s *solver) inOut(ctx context.Context, best *centre) error {
 		if err != nil {
 			return err
 		}
-		if !s.consider(best, between, priced.value) && math.IsInf(best.value, 1) {
+		if !s.consider(ctx, best, between, priced.value) && math.IsInf(best.value, 1) {
 			copy(best.x, between) // a guessed centre drifts towards the feasible set
 		}
 		if stalled++; s.state.Bound > before+s.relaxationSlack(s.state.Bound) {

@@ -44,7 +44,7 @@ func (s *solver) priceKnown(ctx context.Context) error {
 }
 
 func (s *solver) checkCut(c *cut) {
-	if s.known == nil || s.fault != nil {
+	if s.known == nil || s.fault != nil || c.region != nil && !slices.Equal(clipped(s.known.z, c.region), s.known.z) {
 		return
 	}
 	if excess := c.Excess(s.known.z); excess > tolerance.Feasibility {
@@ -73,4 +73,13 @@ func contains(lower, upper, x []float64) bool {
 		}
 	}
 	return true
+}
+
+// clipped returns the point of a region that is nearest to z.
+func clipped(z []float64, r *region) []float64 {
+	z = slices.Clone(z)
+	for j := range r.lower {
+		z[j] = min(max(z[j], r.lower[j]), r.upper[j])
+	}
+	return z
 }

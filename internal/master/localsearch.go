@@ -61,7 +61,7 @@ func (t *tree) flipAndSwap(ctx context.Context, starts []guess) error {
 			break
 		}
 		pricings++
-		if _, err := t.price(ctx, oracle.Point{X: current[0].x}); err != nil {
+		if err := t.priceWhole(ctx, current[0].x); err != nil {
 			return err
 		}
 		if err := t.rate(ctx, current); err != nil {
@@ -172,11 +172,11 @@ func (t *tree) rateByOracle(ctx context.Context, guesses []guess) error {
 	answers, err := t.Separate(ctx, points)
 	for i := range answers {
 		g := &guesses[i]
-		value, err := t.appraise(&points[i], &answers[i])
+		priced, err := t.appraise(ctx, &points[i], &answers[i])
 		if err != nil {
 			return err
 		}
-		g.estimate, g.ruledOut = value, math.IsInf(value, 1)
+		g.estimate, g.ruledOut = priced.value, math.IsInf(priced.value, 1)
 		for _, c := range answers[i].Cuts {
 			for k, j := range c.Index {
 				g.gradient[j] += t.problem.Weights[c.Block] * c.Slope[k]

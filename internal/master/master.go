@@ -7,6 +7,7 @@ import (
 	"math"
 
 	"github.com/sunder-opt/sunder/internal/checkpoint"
+	"github.com/sunder-opt/sunder/internal/convex"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/cglp"
@@ -26,6 +27,11 @@ type Problem struct {
 	Cheap bool
 	// Source describes a block, for messages.
 	Source func(block int) string
+	// Curves are the first stage's convex constraints, and Curved says that the blocks have such constraints.
+	Curves []convex.Curve
+	Curved bool
+	// Nonconvex is nil if every block's cost is convex. Otherwise the algorithm must be a tree.
+	Nonconvex *Nonconvexity
 }
 
 // Algorithm is how integrality is enforced once the LP relaxation is solved.
@@ -168,7 +174,7 @@ func (s *solver) run(ctx context.Context) error {
 	if s.state.Nodes == 0 {
 		s.state.RootBound = min(s.state.Bound, s.state.Incumbent)
 	}
-	if len(s.integers) == 0 {
+	if !s.branches() {
 		return nil
 	}
 	if s.finished() {

@@ -27,9 +27,10 @@ func (p *path) narrow(lower, upper []float64) bool {
 
 // node is an unexplored part of the search.
 type node struct {
-	path  *path
-	bound float64
-	depth int
+	path   *path
+	bound  float64
+	depth  int
+	region *region
 	// start is the parent's optimal basis, or nil where the LP still holds it or memory is short.
 	start *warmStart
 	// origin is the branch that made the node, from which the pseudo-costs learn.

@@ -6,19 +6,33 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
 // pricing is what the oracle said about one point.
 type pricing struct {
-	// value is the objective at the point, or its rate along a ray; +Inf if a block is infeasible or gave only a bound.
+	// value is the objective at the point, or its rate along a ray; +Inf if a block is infeasible. Unless it is exact,
+	// it is that of the blocks' relaxations, or for convex blocks +Inf.
 	value float64
-	// cuts are in the pool, but perhaps not in the LP.
+	exact bool
+	// cuts are in a pool, but perhaps not in the LP.
 	cuts []*cut
+	// spread sums the blocks' outputs.
+	spread []float64
 }
 
-// price asks the oracle about one point, pools its cuts, and offers it as an incumbent.
+// price is ask for the blocks' relaxations, which for convex blocks are the blocks themselves.
 func (s *solver) price(ctx context.Context, point oracle.Point) (pricing, error) {
+	if s.problem.Nonconvex != nil {
+		point.Query = oracle.Relaxed
+	}
+	return s.ask(ctx, point, nil)
+}
+
+// ask puts one point to the oracle, pools its cuts in the region that its box describes, and offers it as an incumbent.
+func (s *solver) ask(ctx context.Context, point oracle.Point, in *region) (pricing, error) {
 	if s.options.CorePoints && !point.Ray {
 		point.Core = s.moveCore(point.X)
 	}
@@ -26,8 +40,16 @@ func (s *solver) price(ctx context.Context, point oracle.Point) (pricing, error)
 	if err != nil {
 		return pricing{}, err
 	}
-	value, err := s.appraise(&point, &answers[0])
-	return pricing{value: value, cuts: s.admit(answers[0].Cuts)}, err
+	priced, err := s.appraise(ctx, &point, &answers[0])
+	priced.cuts = s.admit(answers[0].Cuts, in)
+	for _, output := range answers[0].Outputs {
+		if priced.spread == nil {
+			priced.spread = slices.Clone(output)
+		} else if output != nil {
+			floats.Add(priced.spread, output)
+		}
+	}
+	return priced, err
 }
 
 // Separate is the problem's oracle, with its work counted.
@@ -60,37 +82,37 @@ func (s *solver) ignoreWeightless(answer *oracle.Answer) {
 }
 
 // appraise returns the value of a pricing, and offers its point as an incumbent.
-func (s *solver) appraise(point *oracle.Point, answer *oracle.Answer) (float64, error) {
-	value := s.firstStageCost(point.X)
+func (s *solver) appraise(ctx context.Context, point *oracle.Point, answer *oracle.Answer) (pricing, error) {
+	priced := pricing{value: s.firstStageCost(point.X), exact: true}
 	if point.Ray {
-		value -= s.problem.Constant
+		priced.value -= s.problem.Constant
 	}
-	exact := true
+	lost := slices.ContainsFunc(answer.Values, func(v oracle.Value) bool {
+		return math.IsInf(v.Cost, 1) || v.Bound && s.problem.Nonconvex == nil
+	})
 	for block, v := range answer.Values {
-		weight := s.problem.Weights[block]
-		switch {
-		case math.IsInf(v.Cost, 1), v.Bound:
-			exact = false
-		case math.IsInf(v.Cost, -1):
-			return 0, &unboundedError{s.describe(block, v.Source) + " is unbounded: its cost improves without limit"}
-		default:
-			value += weight * v.Cost
+		// A block whose relaxation is unbounded is unbounded wherever it is feasible.
+		if math.IsInf(v.Cost, -1) && (!v.Bound || !lost) {
+			return priced, &unboundedError{s.describe(block, v.Source) + " is unbounded: its cost improves without limit"}
 		}
+		priced.value, priced.exact = priced.value+s.problem.Weights[block]*v.Cost, priced.exact && !v.Bound
 	}
-	if !exact {
-		value = math.Inf(1)
+	if lost {
+		return pricing{value: math.Inf(1), exact: true}, nil
 	}
-	if !point.Ray {
-		s.offer(point.X, value)
+	if priced.exact && !point.Ray {
+		s.offer(ctx, point.X, priced.value)
 	}
-	return value, nil
+	return priced, nil
 }
 
 // admit pools an oracle's cuts.
-func (s *solver) admit(from []oracle.Cut) []*cut {
+func (s *solver) admit(from []oracle.Cut, in *region) []*cut {
 	cuts := make([]*cut, 0, len(from))
 	for i := range from {
-		c, fresh := s.store(s.fromOracle(&from[i]))
+		c := s.fromOracle(&from[i])
+		c.region = in
+		c, fresh := s.store(c)
 		if fresh {
 			s.state.BendersCuts++
 		}
@@ -101,6 +123,10 @@ func (s *solver) admit(from []oracle.Cut) []*cut {
 
 // store strengthens a new cut and pools it, or returns its twin from the pool.
 func (s *solver) store(c *cut) (stored *cut, fresh bool) {
+	if c.region != nil {
+		s.checkCut(c)
+		return c.region.pool.intern(c)
+	}
 	if c.boundsBlock() {
 		s.relaxation.raiseFloor(c.block, s.leastEstimate(c))
 		s.tighten(c)

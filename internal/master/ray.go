@@ -11,16 +11,22 @@ import (
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
-// solveBounded solves the LP, adding cuts until it is not unbounded. An unbounded master proves nothing, because the
+// solveBounded solves the LP, adding cuts until it is not unbounded, and its optimum lies within the first stage's
+// curves. An unbounded master proves nothing, because the
 // blocks may grow dear or infeasible along its ray.
 func (s *solver) solveBounded(ctx context.Context, cutoff float64) (float64, error) {
 	for {
 		bound, err := s.relaxation.solve(ctx, cutoff)
-		if err != nil || s.relaxation.solution.Status != lp.Unbounded {
-			return bound, err
+		again := false
+		switch {
+		case err != nil:
+		case s.relaxation.solution.Status == lp.Unbounded:
+			again, err = true, s.followRay(ctx)
+		case s.relaxation.solution.Status == lp.Optimal && len(s.problem.Curves) > 0:
+			again, err = s.cutCurves(ctx)
 		}
-		if err := s.followRay(ctx); err != nil {
-			return 0, err
+		if err != nil || !again {
+			return bound, err
 		}
 	}
 }
@@ -31,6 +37,9 @@ func (s *solver) followRay(ctx context.Context) error {
 	ray := slices.Clone(r.solution.Ray)
 	if r.add(s.blocking(s.pool.all(), ray)) > 0 {
 		return nil
+	}
+	if blocked, err := s.blockByCurves(ctx, ray); blocked || err != nil {
+		return err
 	}
 	direction := slices.Clone(ray[:s.columns()])
 	steepest, size, terms := 0, 0.0, 0.0

@@ -70,14 +70,14 @@ func (s *solver) startAt(ctx context.Context, best *centre, start []float64) err
 		return err
 	}
 	s.relaxation.add(priced.cuts)
-	s.consider(best, x, priced.value)
+	s.consider(ctx, best, x, priced.value)
 	return nil
 }
 
 // consider moves the centre to x if that is a better point of the relaxation.
-func (s *solver) consider(best *centre, x []float64, value float64) bool {
+func (s *solver) consider(ctx context.Context, best *centre, x []float64, value float64) bool {
 	outside := func(row lp.Row) bool { return row.Excess(x) > tolerance.Feasibility }
-	if value >= best.value || slices.ContainsFunc(s.problem.First.Rows, outside) {
+	if value >= best.value || slices.ContainsFunc(s.problem.First.Rows, outside) || !s.insideCurves(ctx, x) {
 		return false
 	}
 	best.x, best.value = slices.Clone(x), value
@@ -86,7 +86,7 @@ func (s *solver) consider(best *centre, x []float64, value float64) bool {
 
 // relaxationSlack is the gap at which the relaxation counts as solved. Below a tree it is a part of the whole gap.
 func (s *solver) relaxationSlack(value float64) float64 {
-	if len(s.integers) > 0 {
+	if s.branches() {
 		return max(min(s.options.Gap/10, 1e-5)*math.Abs(value), tolerance.AbsoluteGap)
 	}
 	return s.slack(value)
@@ -107,7 +107,7 @@ func (s *solver) kelley(ctx context.Context, best *centre, done func() bool) err
 		if err != nil {
 			return err
 		}
-		s.consider(best, r.x, priced.value)
+		s.consider(ctx, best, r.x, priced.value)
 		if s.addViolated(priced.cuts) == 0 && !done() {
 			if r.precise {
 				return nil

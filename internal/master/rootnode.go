@@ -24,11 +24,14 @@ func thorough() effort { return effort{oracleRounds: 5, roundingRounds: 5} }
 func (t *tree) solveRootNode(ctx context.Context) (verdict, error) {
 	reached, err := t.settle(ctx, effort{})
 	steps := []func(context.Context, verdict) (verdict, error){t.searchAtRoot, t.cutRoot, t.searchAtRoot}
+	if n := t.problem.Nonconvex; n != nil && n.StrengthenRoot {
+		steps = append(steps, t.strengthenRoot)
+	}
 	if t.splitter != nil {
 		steps = append(steps, t.splitRoot)
 	}
 	for _, step := range steps {
-		if err != nil || !reached.open {
+		if err != nil || !reached.open || reached.split != nil {
 			break
 		}
 		reached, err = step(ctx, reached)
@@ -53,7 +56,7 @@ func (t *tree) cutRoot(ctx context.Context, reached verdict) (verdict, error) {
 	t.tightenPool()
 	reached, err := t.settle(ctx, thorough())
 	history := []float64{reached.bound}
-	for round := 0; round < rootRounds && err == nil && reached.open; round++ {
+	for round := 0; round < rootRounds && err == nil && reached.open && reached.split == nil; round++ {
 		t.proveRoot(reached)
 		cuts, tableauErr := t.tableauCuts()
 		if tableauErr != nil {
@@ -116,6 +119,15 @@ func (t *tree) tableauCuts() ([]*cut, error) {
 
 // sharedCuts turns each finite side of a row into a normalised cut with ascending indices.
 func sharedCuts(row lp.Row, kind family) []*cut {
+	cuts := scaledCuts(row, kind)
+	for _, c := range cuts {
+		c.normalize()
+	}
+	return cuts
+}
+
+// scaledCuts is sharedCuts in the row's own scale.
+func scaledCuts(row lp.Row, kind family) []*cut {
 	order := make([]int, len(row.Index))
 	for k := range order {
 		order[k] = k
@@ -131,7 +143,6 @@ func sharedCuts(row lp.Row, kind family) []*cut {
 		for _, k := range order {
 			c.Index, c.Value = append(c.Index, row.Index[k]), append(c.Value, side.sign*row.Value[k])
 		}
-		c.normalize()
 		cuts = append(cuts, c)
 	}
 	return cuts

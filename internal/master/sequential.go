@@ -49,7 +49,7 @@ func (s *solver) solveMaster(ctx context.Context, gap float64) ([]float64, error
 		}
 	}
 	p := s.problem
-	p.Oracle, p.Cheap, p.First.Rows = pooledOracle{s.pool}, true, slices.Clone(p.First.Rows)
+	p.Oracle, p.Cheap, p.Curved, p.First.Rows = pooledOracle{s.pool}, true, false, slices.Clone(p.First.Rows)
 	for _, c := range s.pool.shared {
 		if c.family == feasibility {
 			p.First.Rows = append(p.First.Rows, c.Row)
@@ -61,7 +61,7 @@ func (s *solver) solveMaster(ctx context.Context, gap float64) ([]float64, error
 	}
 	defer inner.close()
 	if s.incumbent != nil {
-		inner.offer(s.incumbent, s.state.Incumbent)
+		inner.offer(ctx, s.incumbent, s.state.Incumbent)
 	}
 	err = inner.run(ctx)
 	s.state.Nodes += inner.state.Nodes

@@ -20,6 +20,8 @@ type verdict struct {
 	open  bool
 	// suspect, if not nil, is a row that the whole optimum breaks within the LP's tolerance.
 	suspect *lp.Row
+	// split, if not nil, is the spatial branch that a whole optimum calls for.
+	split *spatialSplit
 }
 
 const (
@@ -81,7 +83,12 @@ func (t *tree) remainingGap(bound float64) float64 {
 
 func (t *tree) addFromPool(sharedOnly bool) int {
 	t.violated = t.pool.violated(t.violated, t.relaxation.z, sharedOnly)
-	return t.relaxation.add(t.violated)
+	added := t.relaxation.add(t.violated)
+	for r := t.region; r != nil && added == 0; r = r.parent {
+		t.violated = r.pool.violated(t.violated, t.relaxation.z, sharedOnly)
+		added += t.relaxation.add(t.violated)
+	}
+	return added
 }
 
 // settleWhole cuts off a whole optimum, or else makes it the incumbent if it is better and says how the node stands.
@@ -97,6 +104,19 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 	}
 	if reached.bound = bound; bound >= t.cutoff() {
 		return reached, true, nil
+	}
+	if !priced.exact {
+		again := false
+		if priced, again, err = t.closeIn(ctx, x, bound); err != nil || again {
+			return reached, false, err
+		}
+		if bound >= t.cutoff() {
+			return reached, true, nil
+		}
+		if reached.split = t.chooseSplit(x); reached.split != nil {
+			reached.open = true
+			return reached, true, nil
+		}
 	}
 	// The LP's tolerance hides why the point is infeasible or dearer. Branching does not depend on it.
 	if t.whole(r.x) && !r.precise {

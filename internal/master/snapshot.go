@@ -101,7 +101,7 @@ func (s *solver) resume(c *checkpoint.Checkpoint) {
 }
 
 func familyNamed(name string) family {
-	for f := optimality; f <= disjunctive; f++ {
+	for f := optimality; f <= tangent; f++ {
 		if f.String() == name {
 			return f
 		}
@@ -124,7 +124,7 @@ func (t *tree) resume(stored *checkpoint.Tree) {
 	}
 	for _, n := range stored.Nodes {
 		t.serial++
-		t.open.push(&node{path: paths[n.Step+1], bound: n.Bound, depth: n.Depth, serial: t.serial})
+		t.open.push(&node{path: paths[n.Step+1], bound: n.Bound, depth: n.Depth, serial: t.serial, region: t.ownRegion()})
 	}
 	for k, sum := range stored.Gains {
 		overall := &t.pseudo.overall[k%2]

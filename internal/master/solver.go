@@ -1,6 +1,7 @@
 package master
 
 import (
+	"context"
 	"math"
 	"slices"
 
@@ -33,7 +34,7 @@ type solver struct {
 }
 
 func newSolver(p Problem, options Options, work State) (*solver, error) {
-	p.First = presolved(p.First)
+	p.First = presolved(outlined(&p))
 	s := &solver{
 		problem: p, options: options, state: work,
 		lower: slices.Clone(p.First.Lower), upper: slices.Clone(p.First.Upper),
@@ -56,6 +57,9 @@ func (s *solver) close() { s.relaxation.solver.Close() }
 
 // columns is the number of first-stage columns. In the joint space, block j's t follows them at columns() + j.
 func (s *solver) columns() int { return len(s.lower) }
+
+// branches reports whether the LP relaxation leaves something for a tree to do.
+func (s *solver) branches() bool { return len(s.integers) > 0 || s.problem.Nonconvex != nil }
 
 // slack is the absolute gap that is allowed below an objective value.
 func (s *solver) slack(value float64) float64 {
@@ -100,8 +104,8 @@ func (s *solver) report() {
 }
 
 // offer makes x the incumbent if it is a better one. The value is x's exact cost.
-func (s *solver) offer(x []float64, value float64) {
-	if value >= s.state.Incumbent || !s.whole(x) || !s.satisfiesRows(x) {
+func (s *solver) offer(ctx context.Context, x []float64, value float64) {
+	if value >= s.state.Incumbent || !s.whole(x) || !s.satisfiesRows(x) || !s.insideCurves(ctx, x) {
 		return
 	}
 	s.incumbent, s.state.Incumbent = slices.Clone(x), value

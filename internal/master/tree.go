@@ -26,6 +26,9 @@ type tree struct {
 	serial    int64
 	// depthLimit is where a plunge is given up. No path of binary branches reaches it.
 	depthLimit int
+	// region is that of the node in hand, and spread what its blocks last said about where to split it.
+	region *region
+	spread []float64
 
 	pseudo     *pseudoCosts
 	rootDuals  *dualBound
@@ -97,14 +100,19 @@ func (t *tree) explore(ctx context.Context, n *node) ([]*node, error) {
 	}
 	t.fixByReducedCosts(n)
 	start, x := t.relaxation.save(), slices.Clone(t.relaxation.x)
-	column, value, err := t.chooseColumn(ctx, n, reached.suspect)
-	if err != nil {
-		return nil, err
+	column, value := 0, 0.0
+	if reached.split == nil {
+		if column, value, err = t.chooseColumn(ctx, n, reached.suspect); err != nil {
+			return nil, err
+		}
 	}
 	t.relaxation.age(nodePatience, t.pool.clock)
 	t.pool.trim()
 	if err := t.searchFrom(ctx, n, x, start); err != nil {
 		return nil, err
+	}
+	if reached.split != nil {
+		return t.branchSpatially(n, reached.split, start), nil
 	}
 	return t.branchOn(n, column, value, start), nil
 }
@@ -117,6 +125,7 @@ func (t *tree) enter(n *node) bool {
 	if !n.path.narrow(t.nodeLower, t.nodeUpper) {
 		return false
 	}
+	t.enterRegion(n)
 	t.relaxation.setAllBounds(t.nodeLower, t.nodeUpper)
 	if n.start != nil {
 		t.relaxation.restore(n.start)
@@ -184,22 +193,25 @@ func (t *tree) proveLeast() {
 	t.prove(least)
 }
 
-// branchOn splits a node at a column's value.
-func (t *tree) branchOn(n *node, column int, value float64, start *warmStart) []*node {
+// child returns the node that one more change leads to.
+func (t *tree) child(n *node, change boundChange, start *warmStart) *node {
 	if t.open.Len()*(len(start.states)+8*len(start.binding)) > warmStartBytes {
 		start = nil
 	}
-	child := func(up bool, change boundChange, distance float64) *node {
-		t.serial++
-		return &node{
-			path:  &path{parent: n.path, changes: []boundChange{change}},
-			bound: n.bound, depth: n.depth + 1, start: start, serial: t.serial,
-			origin: branch{column: column, up: up, distance: distance, from: n.bound},
-		}
+	t.serial++
+	return &node{
+		path:  &path{parent: n.path, changes: []boundChange{change}},
+		bound: n.bound, depth: n.depth + 1, region: n.region, start: start, serial: t.serial,
 	}
+}
+
+// branchOn splits a node at an integer column's value.
+func (t *tree) branchOn(n *node, column int, value float64, start *warmStart) []*node {
 	floor := math.Floor(value)
-	down := child(false, boundChange{int32(column), math.Inf(-1), floor}, value-floor)
-	up := child(true, boundChange{int32(column), floor + 1, math.Inf(1)}, floor+1-value)
+	down := t.child(n, boundChange{int32(column), math.Inf(-1), floor}, start)
+	up := t.child(n, boundChange{int32(column), floor + 1, math.Inf(1)}, start)
+	down.origin = branch{column: column, distance: value - floor, from: n.bound}
+	up.origin = branch{column: column, up: true, distance: floor + 1 - value, from: n.bound}
 	// Up comes first unless the value is nearly down: opening something settles more than closing it.
 	if value-floor < 0.1 {
 		return []*node{down, up}

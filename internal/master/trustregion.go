@@ -62,7 +62,7 @@ func (s *solver) stepInBox(ctx context.Context, best *centre, box *box, promise 
 		return false, err
 	}
 	box.adapt((best.value-priced.value)/promise, distance(r.x, best.x))
-	moved := s.consider(best, r.x, priced.value)
+	moved := s.consider(ctx, best, r.x, priced.value)
 	r.age(rootPatience, s.pool.clock)
 	s.pool.trim()
 	return s.addViolated(priced.cuts) > 0 || moved, nil

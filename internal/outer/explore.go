@@ -106,6 +106,9 @@ func (t *search) fractionality(z []float64) float64 {
 }
 
 func (t *search) offWhole(column int, z []float64) float64 {
+	if t.lower[column] == t.upper[column] {
+		return 0
+	}
 	v := min(max(z[column], t.lower[column]), t.upper[column])
 	return math.Abs(v - math.Round(v))
 }
@@ -119,7 +122,7 @@ func (t *search) offer(z []float64, cost float64) {
 		t.best.X[j] = min(max(v, t.lower[j]), t.upper[j])
 	}
 	for _, j := range t.integers {
-		t.best.X[j] = math.Round(z[j]) + 0 // adding zero turns -0 into 0
+		t.best.X[j] = min(max(math.Round(z[j]), t.lower[j]), t.upper[j]) + 0 // adding zero turns -0 into 0
 	}
 	if t.goal.Found != nil {
 		t.goal.Found(t.best.X, cost)

@@ -93,6 +93,9 @@ func (s *Solver) Optimize(ctx context.Context, goal Goal) (lp.Optimum, error) {
 	}
 	defer func(lower, upper []float64) { s.setIntegerBounds(lower, upper) }(slices.Clone(s.lower), slices.Clone(s.upper))
 	for _, j := range s.integers {
+		if j < s.program.Given && s.lower[j] == s.upper[j] {
+			continue // whoever fixed it answers for its value
+		}
 		t.rootLower[j] = math.Ceil(s.lower[j] - tolerance.Integrality)
 		t.rootUpper[j] = math.Floor(s.upper[j] + tolerance.Integrality)
 	}

@@ -16,7 +16,12 @@ func isWhole(v float64) bool {
 // and otherwise 0. A continuous column with a cost must then be the only slack of a row of whole numbers.
 func (s *Solver) costStep() float64 {
 	p := s.program
-	free := func(j int32) bool { return !p.Integer[j] && (s.lower[j] != s.upper[j] || !isWhole(s.lower[j])) }
+	free := func(j int32) bool {
+		if s.lower[j] == s.upper[j] {
+			return !isWhole(s.lower[j])
+		}
+		return !p.Integer[j]
+	}
 	costly := false
 	for j, c := range s.cost {
 		if s.lower[j] == s.upper[j] || c == 0 {

@@ -1,0 +1,96 @@
+package master
+
+// Blocks whose cost is not convex. Their relaxations are priced first, as any convex blocks are. Only a whole point that
+// survives those cuts is convexified, and only one that survives that too is priced exactly.
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+// Nonconvexity says how to close the gap between the blocks' relaxations and their costs.
+type Nonconvexity struct {
+	// Linking lists the first-stage columns on which the blocks depend.
+	Linking []int32
+	// StrengthenRoot asks for oracle.Strengthened cuts at the root.
+	StrengthenRoot bool
+	// Convexify asks for oracle.Convexified cuts at whole points. Unless every linking column is binary it is needed,
+	// and the tree then branches on the others even where they are whole or continuous.
+	Convexify bool
+}
+
+const (
+	// strengtheningRounds bounds the rounds of strengthened cuts, each of which must close strengtheningGain of the gap.
+	strengtheningRounds = 20
+	strengtheningGain   = 0.1
+	// convexifiedShare is the part of a node's gap that convexified cuts must be able to close for more to be asked.
+	convexifiedShare = 0.15
+)
+
+// priceWhole prices a whole point far enough to make it the incumbent if it is a better one.
+func (s *solver) priceWhole(ctx context.Context, x []float64) error {
+	priced, err := s.price(ctx, oracle.Point{X: x})
+	if err != nil || priced.exact || priced.value >= s.cutoff() {
+		return err
+	}
+	_, err = s.ask(ctx, oracle.Point{X: x}, nil)
+	return err
+}
+
+// strengthenRoot adds rounds of Lagrangian cuts while they pay.
+func (t *tree) strengthenRoot(ctx context.Context, reached verdict) (_ verdict, err error) {
+	for round := 0; round < strengtheningRounds && reached.open && reached.split == nil; round++ {
+		t.proveRoot(reached)
+		before, point := reached.bound, t.atOptimum(slices.Clone(t.relaxation.x))
+		point.Query = oracle.Strengthened
+		priced, err := t.ask(ctx, point, nil)
+		if err != nil {
+			return reached, err
+		}
+		t.addViolated(priced.cuts)
+		if reached, err = t.settle(ctx, thorough()); err != nil || reached.bound-before < strengtheningGain*t.remainingGap(before) {
+			return reached, err
+		}
+	}
+	return reached, err
+}
+
+// closeIn prices a whole optimum that the relaxations' cuts leave standing. It reports whether cuts were added that are
+// worth solving the LP again for.
+func (t *tree) closeIn(ctx context.Context, x []float64, bound float64) (priced pricing, again bool, err error) {
+	point := t.atOptimum(x)
+	if t.region != nil {
+		point.Lower, point.Upper = t.region.lower, t.region.upper
+	}
+	var hull pricing
+	worthCuts := func() bool { return hull.value-bound > convexifiedShare*t.remainingGap(bound) }
+	if t.convexifies() {
+		point.Query = oracle.Convexified
+		if hull, err = t.ask(ctx, point, t.region); err != nil {
+			return hull, false, err
+		}
+		t.spread = hull.spread
+		if hull.exact || t.incumbent != nil && worthCuts() || math.IsInf(hull.value, 1) {
+			if added := t.addViolated(hull.cuts) > 0; added || hull.exact {
+				return hull, added, nil
+			}
+		}
+	}
+	point.Query = oracle.Exact
+	if priced, err = t.ask(ctx, point, t.region); err != nil {
+		return priced, false, err
+	}
+	if worthCuts() || t.atCorner(x) {
+		priced.cuts = append(priced.cuts, hull.cuts...)
+		again = t.addViolated(priced.cuts) > 0
+	}
+	return priced, again, nil
+}
+
+// convexifies reports whether a whole point is dear to settle, and may leave its node open.
+func (s *solver) convexifies() bool {
+	return s.problem.Nonconvex != nil && s.problem.Nonconvex.Convexify
+}

@@ -1,0 +1,109 @@
+package subproblem
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/outer"
+	"github.com/sunder-opt/sunder/internal/program"
+	"github.com/sunder-opt/sunder/internal/reform"
+	"github.com/sunder-opt/sunder/pkg/model"
+)
+
+// block is one scenario.
+type block struct {
+	*Oracle
+	scenario *model.Outcome
+	// flat is the scenario's program, and linking the first-stage columns in it.
+	flat    *program.Program
+	linking []int32
+	// convex says that no second-stage column is integer, so that the relaxation is the cost.
+	convex bool
+	// fixed solves the program at a first stage, and free, once needed, over a copy of the first stage.
+	fixed, free *outer.Solver
+
+	// costs remembers exact costs by the linking columns' values, and start is the latest solution.
+	costs map[string]exactCost
+	start []float64
+	envelope
+}
+
+func describe(scenario *model.Outcome) string { return fmt.Sprintf("scenario %q", scenario.Name) }
+
+func (o *Oracle) newBlock(ctx context.Context, scenario *model.Outcome) (*block, error) {
+	flat, err := Flatten(ctx, o.backend, o.shard.Template, scenario, o.shard.Settings)
+	if err != nil {
+		return nil, err
+	}
+	b := &block{
+		Oracle: o, scenario: scenario, flat: flat, linking: flat.Linking(),
+		convex: !slices.Contains(flat.Integer[flat.Given:], true), costs: map[string]exactCost{},
+	}
+	b.fixed, err = outer.New(o.backend, flat)
+	return b, err
+}
+
+// Flatten returns a scenario's flat program. An input error names the scenario, if it has changes of its own.
+func Flatten(
+	ctx context.Context, backend lp.Backend, template *program.Template, scenario *model.Outcome, settings Settings,
+) (*program.Program, error) {
+	p, err := template.Scenario(scenario.Changes)
+	switch {
+	case err != nil:
+	case settings.Way == NormalForm:
+		p, err = reform.NormalForm(ctx, backend, p)
+	default:
+		p, err = reform.Flatten(ctx, backend, p, settings.Style)
+	}
+	if refusal, ok := errors.AsType[*model.InputError](err); ok && len(scenario.Changes) > 0 {
+		named := *refusal
+		named.Message = "in " + describe(scenario) + ", " + named.Message
+		return nil, &named
+	}
+	if err == nil && settings.Relax {
+		clear(p.Integer)
+	}
+	return p, err
+}
+
+// bytes estimates the memory of the block once it is in use.
+func (b *block) bytes() int64 {
+	const perSolver, perEntry, perLine, perCurve = 64 << 10, 100, 400, 8 << 10
+	size := perSolver + perLine*(len(b.flat.Cost)+len(b.flat.Rows)) + perCurve*len(b.flat.Curves)
+	for i := range b.flat.Rows {
+		size += perEntry * len(b.flat.Rows[i].Index)
+	}
+	return int64(size)
+}
+
+func (b *block) close() {
+	b.fixed.Close()
+	if b.free != nil {
+		b.free.Close()
+	}
+	b.envelope.close()
+}
+
+// freed returns the solver in which the first stage is a copy: whole, within its own rows and the box, and free of
+// cost. The second stage has its own costs.
+func (b *block) freed(lower, upper []float64) (*outer.Solver, error) {
+	if b.free == nil {
+		joint := b.flat.Clone()
+		joint.Rows = append(joint.Rows, b.shard.Template.First.Rows...)
+		free, err := outer.New(b.backend, joint)
+		if err != nil {
+			return nil, err
+		}
+		b.free = free
+	}
+	for j := range b.flat.Given {
+		b.free.SetBounds(j, max(lower[j], b.flat.Lower[j]), min(upper[j], b.flat.Upper[j]))
+	}
+	for j, cost := range b.flat.Cost {
+		b.free.SetCost(j, cost)
+	}
+	return b.free, nil
+}

@@ -1,0 +1,98 @@
+package subproblem
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+const (
+	// accuracyShare is the part of the solve's gap that a convexification may fall short by.
+	accuracyShare = 0.05
+	// mostPricings ends a convexification that tails off; the tree branches instead.
+	mostPricings = 200
+	// briefPricings and briefNodes bound a strengthening, which a shard gives up after mostIdle blocks in a row without a
+	// gain.
+	briefPricings = 4
+	briefNodes    = 50
+	mostIdle      = 3
+	// mostSupports bounds the earlier cuts that a block keeps.
+	mostSupports = 64
+)
+
+// envelope is what a block has learnt of the convex envelope of its cost.
+type envelope struct {
+	// samples are solutions, which bound it from above, and supports are cuts, which bound it from below.
+	samples  []sample
+	supports []support
+	// asked is the latest point, which is convexified more exactly if it comes again.
+	asked []float64
+}
+
+func (e *envelope) close() {}
+
+// support is a cut with the box in which it is valid.
+type support struct {
+	cut          oracle.Cut
+	lower, upper []float64
+}
+
+// convexified returns a cut that comes close to the convex envelope within the box.
+func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
+	r, err := b.relaxed(ctx, q)
+	if err != nil || !r.value.Bound || math.IsInf(r.value.Cost, 0) {
+		return r, err
+	}
+	accuracy := accuracyShare * b.shard.Settings.Gap
+	if slices.Equal(b.asked, q.x) {
+		accuracy /= 100
+	}
+	b.asked = append(b.asked[:0], q.x...)
+	best := b.highestSupport(q, r.cuts[0])
+	r, err = b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
+	b.keepSupport(q, r)
+	return r, err
+}
+
+// strengthened returns a Lagrangian cut of bounded effort, as long as those pay.
+func (b *block) strengthened(ctx context.Context, q *question) (reply, error) {
+	plain, err := b.relaxed(ctx, q)
+	if err != nil || math.IsInf(plain.value.Cost, 0) || b.idle >= mostIdle {
+		return plain, err
+	}
+	accuracy := b.shard.Settings.Gap
+	best := b.highestSupport(q, plain.cuts[0])
+	r, err := b.lagrangian(ctx, q, best, effort{pricings: briefPricings, nodes: briefNodes, accuracy: accuracy})
+	if b.idle++; r.value.Cost-best.At(q.x) > 10*accuracy*math.Abs(r.value.Cost) {
+		b.idle = 0
+	}
+	b.keepSupport(q, r)
+	r.output = nil
+	return r, err
+}
+
+// highestSupport returns the given cut, or an earlier one that is valid in the box and higher at the point.
+func (b *block) highestSupport(q *question, best oracle.Cut) oracle.Cut {
+	for _, s := range b.supports {
+		covers := true
+		for j := range s.lower {
+			covers = covers && s.lower[j] <= q.lower[j] && s.upper[j] >= q.upper[j]
+		}
+		if covers && s.cut.At(q.x) > best.At(q.x) {
+			best = s.cut
+		}
+	}
+	return best
+}
+
+func (b *block) keepSupport(q *question, r reply) {
+	if len(r.cuts) == 0 || r.cuts[0].Feasibility {
+		return
+	}
+	if len(b.supports) == mostSupports {
+		b.supports = slices.Delete(b.supports, 0, mostSupports/4)
+	}
+	b.supports = append(b.supports, support{r.cuts[0], slices.Clone(q.lower), slices.Clone(q.upper)})
+}

@@ -1,0 +1,142 @@
+package subproblem
+
+// Integer L-shaped cuts, after Laporte and Louveaux. Let each linking column of x̂ be fixed by the box, or be an integer
+// at one of its ends, and let d(x) count the steps from x̂ to a whole x in the box. If the block costs at least v at x̂,
+// and ℓ is any valid cut, then
+//
+//	t ≥ ℓ(x) + (v − ℓ(x̂))·(1 − d(x))
+//
+// is v at x̂ and at most ℓ at every other whole point. Built on the relaxation's cut, it needs no global lower bound and
+// keeps that cut's slope. If the block is infeasible at x̂, the cut is d(x) ≥ 1.
+
+import (
+	"cmp"
+	"context"
+	"encoding/binary"
+	"math"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/outer"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+const (
+	// ownNodes is the size of search from which the back end's cuts and heuristics repay its start.
+	ownNodes = 20000
+	// mostCosts bounds the exact costs that a block remembers.
+	mostCosts = 4096
+)
+
+// exactCost is the cost of a solution, and a proven bound just below it.
+type exactCost struct{ cost, bound float64 }
+
+// exact returns the block's cost, with a tight cut if the point is a corner of its box.
+func (b *block) exact(ctx context.Context, q *question) (reply, error) {
+	r, err := b.relaxed(ctx, q)
+	if err != nil || !r.value.Bound {
+		return r, err
+	}
+	known, err := b.costAt(ctx, q.x)
+	if err != nil {
+		return r, err
+	}
+	r.value = oracle.Value{Cost: known.cost}
+	steps, corner := b.distance(q)
+	switch {
+	case !corner || math.IsInf(known.cost, -1):
+	case math.IsInf(known.cost, 1):
+		r.cuts = []oracle.Cut{addMultiple(oracle.Cut{Feasibility: true, Constant: 1}, -1, steps, len(q.x))}
+	case len(r.cuts) > 0:
+		base := r.cuts[0]
+		if rise := known.bound - base.At(q.x); rise > 0 {
+			base.Constant += rise
+			r.cuts = []oracle.Cut{addMultiple(base, -rise, steps, len(q.x))}
+		}
+	}
+	return r, nil
+}
+
+// distance returns d as an affine function, and whether the point has one.
+func (b *block) distance(q *question) (d oracle.Cut, corner bool) {
+	for _, j := range b.linking {
+		sign := 1.0
+		switch {
+		case q.lower[j] == q.upper[j]:
+			continue
+		case !b.flat.Integer[j] || q.x[j] != math.Round(q.x[j]):
+			return d, false
+		case q.x[j] > q.upper[j]-1:
+			sign = -1
+		case q.x[j] >= q.lower[j]+1:
+			return d, false
+		}
+		d.Index, d.Slope, d.Constant = append(d.Index, j), append(d.Slope, sign), d.Constant-sign*q.x[j]
+	}
+	return d, true
+}
+
+// addMultiple returns cut + factor × other, over that many columns.
+func addMultiple(cut oracle.Cut, factor float64, other oracle.Cut, columns int) oracle.Cut {
+	slope := make([]float64, columns)
+	for k, j := range cut.Index {
+		slope[j] = cut.Slope[k]
+	}
+	for k, j := range other.Index {
+		slope[j] += factor * other.Slope[k]
+	}
+	sum := oracle.Cut{Feasibility: cut.Feasibility, Constant: cut.Constant + factor*other.Constant}
+	for j, v := range slope {
+		if v != 0 {
+			sum.Index, sum.Slope = append(sum.Index, int32(j)), append(sum.Slope, v)
+		}
+	}
+	return sum
+}
+
+// costAt solves the block at a first stage, unless it remembers the answer.
+func (b *block) costAt(ctx context.Context, x []float64) (exactCost, error) {
+	var key []byte
+	for _, j := range b.linking {
+		key = binary.LittleEndian.AppendUint64(key, math.Float64bits(x[j]+0))
+	}
+	if known, found := b.costs[string(key)]; found {
+		return known, nil
+	}
+	b.fixed.Fix(x)
+	optimum, err := b.optimize(ctx, b.fixed, outer.Goal{Start: b.start})
+	if err != nil {
+		return exactCost{}, err
+	}
+	known := exactCost{optimum.Objective, optimum.Bound}
+	if optimum.Status == lp.Unbounded {
+		known.cost = math.Inf(-1)
+	}
+	if optimum.X != nil {
+		b.start = optimum.X
+	}
+	if len(b.costs) == mostCosts {
+		clear(b.costs)
+	}
+	b.costs[string(key)] = known
+	return known, nil
+}
+
+// optimize solves one of the block's programs to the goal. A hard one without curves goes on in the back end.
+func (b *block) optimize(ctx context.Context, solver *outer.Solver, goal outer.Goal) (lp.Optimum, error) {
+	if goal.Nodes > 0 || len(b.flat.Curves) > 0 {
+		return solver.Optimize(ctx, goal)
+	}
+	goal.Nodes = ownNodes
+	own, err := solver.Optimize(ctx, goal)
+	if err != nil || own.Status != lp.Limit {
+		return own, err
+	}
+	optimum, err := b.backend.Optimize(ctx, solver.LP(), lp.OptimizeOptions{
+		Gap: max(goal.Gap, tolerance.Violation), Constant: b.flat.Constant, Start: own.X,
+	})
+	if err == nil && optimum.X != nil && goal.Found != nil {
+		goal.Found(optimum.X, optimum.Objective)
+	}
+	return optimum, cmp.Or(err, ctx.Err())
+}
