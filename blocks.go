@@ -77,6 +77,10 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 	release = func() {}
 	if own := j.options.Recourse; own != nil {
 		p.Oracle, p.Weights = &guardedOracle{own.Oracle, len(own.Weights)}, own.Weights
+	} else if j.plan == nil {
+		if p.Oracle, p.Weights, release, err = j.openScenarios(ctx); err != nil {
+			return nil, err
+		}
 	} else if len(j.plan.Weights) > 0 {
 		p.Weights, p.Source = j.plan.Weights, j.plan.Source
 		p.Cheap = j.plan.ClosedForm && (j.options.Oracle == "" || j.options.Oracle == OracleAuto ||
@@ -84,6 +88,9 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 		if p.Oracle, release, err = j.fanOut(ctx, j.linearShards(p.Cheap)); err != nil {
 			return nil, err
 		}
+	}
+	if j.general != nil && j.general.Linear() {
+		p.Oracle = narrowed{p.Oracle, len(j.first.Names)}
 	}
 	if groups := j.groups(); groups > 0 && groups < len(p.Weights) {
 		grouped := group.New(p.Oracle, p.Weights, groups)

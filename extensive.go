@@ -26,6 +26,9 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	if j.resumed != nil {
 		return master.Outcome{}, refuse("the method extensive cannot resume a checkpoint; use --method auto")
 	}
+	if !j.problem.Linear() {
+		return master.Outcome{}, refuse("the extensive form takes linear rows only")
+	}
 	optimum, err := j.optimize(ctx, j.problem, lp.OptimizeOptions{
 		Gap: j.gap(), Nodes: j.options.NodeLimit,
 		Progress: func(nodes int64, bound, incumbent float64) {

@@ -26,7 +26,9 @@ type job struct {
 	cluster *cluster.Cluster
 	started time.Time
 	first   *decompose.FirstStage
-	// plan is nil under MethodExtensive and with the caller's own recourse.
+	// general is nil for a problem with linear rows alone and continuous recourse.
+	general *general
+	// plan is nil unless the recourse is linear and decomposed.
 	plan *decompose.Plan
 	// resumed is the checkpoint to go on from, or nil; resumedFits says that it is known to be of this problem.
 	resumed     *checkpoint.Checkpoint
@@ -79,16 +81,23 @@ func (j *job) prepare(ctx context.Context) error {
 		j.problem = sample
 	}
 	if j.options.Relax && j.hasIntegers() {
-		j.problem = j.problem.Relax()
+		if j.problem.Linear() { // disjunctions and logic need their binaries until they have become rows
+			j.problem = j.problem.Relax()
+		}
 		j.warnings = append(j.warnings, "integrality is dropped on request: this is the result of the LP relaxation")
 	}
 	var err error
-	j.first, err = decompose.FirstStageOf(j.problem)
-	return err
+	if j.first, err = decompose.FirstStageOf(j.problem); err != nil {
+		return err
+	}
+	if _, integer := j.integerRecourse(); integer && j.options.Recourse == nil || !j.problem.Linear() {
+		return j.generalize(ctx)
+	}
+	return nil
 }
 
 func (j *job) hasIntegers() bool {
-	return slices.ContainsFunc(j.problem.Columns, func(c model.Column) bool { return c.Integer })
+	return len(j.problem.Disjunctions) > 0 || slices.ContainsFunc(j.problem.Columns, func(c model.Column) bool { return c.Integer })
 }
 
 // integerRecourse returns the name of an integer second-stage column, if there is one.

@@ -1,10 +1,14 @@
 package sunder
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/internal/program"
+	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 // chooseMethod is the one place where the problem's class decides what runs, or that nothing can.
@@ -13,13 +17,15 @@ func (j *job) chooseMethod(ctx context.Context) error {
 	if j.method == MethodExtensive {
 		return nil
 	}
-	if j.options.Recourse == nil {
-		if name, found := j.integerRecourse(); found {
-			return refuse("the second stage has integer columns, such as %q, and Benders cuts from LPs cannot prove an "+
-				"optimum of integer recourse; use --method extensive, or --relax for the LP relaxation", name)
-		}
+	if j.method == MethodRobustBenders || j.method == MethodCCG {
+		return refuse("the method %s is for problems with an uncertainty set, and this has none; use --method auto", j.method)
+	}
+	if j.discreteRecourse() {
+		return j.chooseForDiscreteRecourse()
+	}
+	if j.options.Recourse == nil && (j.general == nil || j.general.Linear()) {
 		var err error
-		if j.plan, err = decompose.Split(ctx, j.problem, decompose.Options{Groups: j.blockLimit()}); err != nil {
+		if j.plan, err = decompose.Split(ctx, j.linearPart(), decompose.Options{Groups: j.blockLimit()}); err != nil {
 			return err
 		}
 	}
@@ -32,26 +38,71 @@ func (j *job) chooseMethod(ctx context.Context) error {
 	return nil
 }
 
+// linearPart is the problem as the oracles of linear recourse take it.
+func (j *job) linearPart() *model.Problem {
+	if j.general == nil {
+		return j.problem
+	}
+	return program.LinearPart(j.problem)
+}
+
 func (j *job) automaticMethod() (Method, string) {
 	plain := j.options.Workers == 0 && j.options.DebugSolution == nil && j.options.Checkpoints.Save == nil &&
-		j.resumed == nil &&
+		j.resumed == nil && j.general == nil &&
 		(j.options.Oracle == "" || j.options.Oracle == OracleAuto)
-	switch {
+	recourse := "linear"
+	if j.general != nil && j.general.Curved {
+		recourse = "convex"
+	}
+	switch p := j.masterProblem(); {
 	case plain && j.plan != nil && j.plan.Subproblems <= 1:
 		return MethodExtensive, "the second stage does not fall into parts, so decomposition has nothing to gain"
-	case j.first.LP.HasIntegers():
-		return MethodTree, "the first stage has integer columns and the recourse is linear"
+	case p.First.HasIntegers():
+		return MethodTree, "the first stage has integer columns and the recourse is " + recourse
+	case j.general != nil:
+		return MethodSequential, "both stages are convex, so the master is an LP and needs no tree"
 	default:
 		return MethodSequential, "both stages are linear, so the master is an LP and needs no tree"
 	}
 }
 
+func (j *job) chooseForDiscreteRecourse() error {
+	g := j.general
+	choice := fmt.Sprintf("integer columns, such as %q", g.Integer)
+	if g.Disjunction != "" {
+		choice = fmt.Sprintf("disjunctions, such as %q", g.Disjunction)
+	}
+	link, mixed := g.nonBinaryLink()
+	able := MethodInteger
+	if mixed {
+		able = MethodSpatial
+	}
+	switch j.method {
+	case MethodAuto:
+		j.method, j.reason = able, "the second stage has "+choice+", and depends on binary columns only"
+		if mixed {
+			j.reason = fmt.Sprintf("the second stage has %s, and depends on %q, which is not binary", choice, link)
+		}
+	case MethodSpatial, MethodDual:
+	case MethodInteger, MethodHull, MethodLiftProject:
+		if mixed {
+			return refuse("the method %s proves optima only where the second stage depends on binary columns alone, and "+
+				"it depends on %q; use --method %s", j.method, link, able)
+		}
+	default:
+		return refuse("the second stage has %s, and Benders cuts from LPs cannot prove an optimum of integer recourse; "+
+			"use --method %s, or --relax for the relaxation", choice, able)
+	}
+	return j.requireListable()
+}
+
 func (j *job) requireBinary() error {
-	first := &j.first.LP
+	p := j.masterProblem()
+	first := &p.First
 	for k, integer := range first.Integer {
 		if integer && (first.Lower[k] <= -1 || first.Upper[k] >= 2) {
 			return refuse("the method cutting-plane proves optima of mixed-binary problems only, and %q is a general "+
-				"integer; use --method disjunctive", j.first.Names[k])
+				"integer; use --method disjunctive", p.Names[k])
 		}
 	}
 	return nil
@@ -76,7 +127,12 @@ func (j *job) masterOptions(ctx context.Context) (master.Options, error) {
 			return options, err
 		}
 	}
-	if j.plan != nil && !j.first.LP.HasIntegers() && (j.resumed == nil || j.resumed.Centre == nil) {
+	if options.Known != nil && j.general != nil {
+		if options.Known, _, err = j.complete(ctx, options.Known); err != nil || options.Known == nil {
+			return options, cmp.Or(err, refuse("the debug solution is not feasible; check it with sunder evaluate"))
+		}
+	}
+	if j.plan != nil && j.general == nil && !j.first.LP.HasIntegers() && (j.resumed == nil || j.resumed.Centre == nil) {
 		options.Start = j.meanValueStart(ctx)
 	}
 	return options, nil
@@ -91,7 +147,7 @@ func (j *job) stabilization() master.Stabilization {
 	case StabilizationTrustRegion:
 		return master.TrustRegion
 	}
-	if j.first.LP.HasIntegers() {
+	if p := j.masterProblem(); p.First.HasIntegers() || len(p.Curves) > 0 {
 		return master.InOut
 	}
 	return master.TrustRegion

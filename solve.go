@@ -51,8 +51,8 @@ func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if err := j.checkResumed(); err != nil {
 		return master.Outcome{}, err
 	}
-	if !j.problem.Linear() || !j.problem.Risk.Neutral() {
-		return master.Outcome{}, refuse("disjunctions, logic, functions, risk and uncertainty sets are not supported")
+	if j.problem.Uncertainty != nil || !j.problem.Risk.Neutral() {
+		return master.Outcome{}, refuse("risk and uncertainty sets are not supported")
 	}
 	if err := j.chooseMethod(ctx); err != nil {
 		return master.Outcome{}, err
@@ -68,12 +68,16 @@ func (j *job) solveDecomposed(ctx context.Context) (master.Outcome, error) {
 	if err != nil {
 		return master.Outcome{}, err
 	}
-	problem := master.Problem{First: j.first.LP, Constant: j.first.Constant, Names: j.first.Names}
+	problem := j.masterProblem()
 	release, err := j.openBlocks(ctx, &problem)
 	if err != nil {
 		return master.Outcome{}, err
 	}
 	defer release()
 	j.connectCheckpoints(&problem, &options)
-	return master.Solve(ctx, problem, options)
+	outcome, err := master.Solve(ctx, problem, options)
+	if err == nil {
+		j.repriceHidden(ctx, &outcome)
+	}
+	return outcome, err
 }

@@ -5,12 +5,14 @@ import (
 
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/recourse"
+	"github.com/sunder-opt/sunder/internal/subproblem"
 )
 
 // Shard is a run of blocks, with all that another process needs to open their oracle. It has one kind of content.
 type Shard struct {
-	Span   Span
-	Linear *LinearShard
+	Span      Span
+	Linear    *LinearShard
+	Scenarios *subproblem.Shard
 }
 
 // LinearShard is blocks whose subproblems are LPs.
@@ -32,6 +34,8 @@ func (s *Shard) open() (Oracle, error) {
 	switch {
 	case s.Linear != nil:
 		return asOracle(recourse.Open(s.Linear.Blocks, s.Linear.Settings))
+	case s.Scenarios != nil:
+		return asOracle(subproblem.Open(s.Scenarios))
 	default:
 		return nil, errors.New("the shard is empty")
 	}

@@ -57,7 +57,7 @@ func (s *splitter) separate(ctx context.Context, split *cglp.Split, seeds []cglp
 	if err != nil {
 		return false, false, err
 	}
-	cuts := s.admit(result.ByProducts)
+	cuts := s.admit(result.ByProducts, nil)
 	if result.Cut != nil {
 		c, fresh := s.store(sharedCuts(lp.Row(*result.Cut), disjunctive)[0])
 		if fresh {

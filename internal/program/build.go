@@ -54,9 +54,7 @@ func (b *builder) build() (*Program, error) {
 		}
 	}
 	for _, statement := range b.source.Logic {
-		second := false
-		statement.Walk(func(column int) { second = second || b.source.Columns[column].Stage == model.Second })
-		if b.owns(second) {
+		if b.owns(b.template.isSecondLogic(&statement)) {
 			b.Logic = append(b.Logic, b.renumbered(statement))
 		}
 	}
