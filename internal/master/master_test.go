@@ -206,7 +206,7 @@ func TestTighteningShrinksABigMSlopeToTheFloor(t *testing.T) {
 	}
 	defer s.close()
 	s.admit([]oracle.Cut{{Constant: 1}}, nil)
-	c := s.admit([]oracle.Cut{{Constant: 5, Index: []int32{0, 1}, Slope: []float64{-100, -3}}})[0]
+	c := s.admit([]oracle.Cut{{Constant: 5, Index: []int32{0, 1}, Slope: []float64{-100, -3}}}, nil)[0]
 	if want := []float64{4, 3, 1}; c.Lower != 5 || !slices.Equal(c.Value, want) {
 		t.Errorf("got %v ≥ %v, want %v ≥ 5", c.Value, c.Lower, want)
 	}
