@@ -59,3 +59,6 @@ const (
 	// MasterPivot is the least pivot that it takes, relative to the largest entry of the pivot's row.
 	MasterPivot = 1e-7
 )
+
+// Pole is how far from 0 the argument of a logarithm or a negative power is kept, once a solution presses against it.
+const Pole = 1e-6
