@@ -1,0 +1,2 @@
+// Package reformtest draws small disjunctive programs for tests, and solves them by listing their choices.
+package reformtest
