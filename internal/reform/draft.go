@@ -103,7 +103,7 @@ func (d *draft) settle(ctx context.Context) (bool, error) {
 // choiceOf bounds each term of a disjunction, and reports whether that showed one to be empty.
 func (d *draft) choiceOf(disjunction program.Disjunction) (c *choice, pruned bool) {
 	c = &choice{name: disjunction.Name}
-	local, indicators := map[int32]int32{}, map[int32]bool{}
+	local, indicators := numbering{}, map[int32]bool{}
 	var live []*program.Term
 	for k := range disjunction.Terms {
 		t := &disjunction.Terms[k]
@@ -144,27 +144,13 @@ func (d *draft) choiceOf(disjunction program.Disjunction) (c *choice, pruned boo
 	return c, pruned
 }
 
-func (d *draft) termOf(source *program.Term, shared []int32, local map[int32]int32) *term {
+func (d *draft) termOf(source *program.Term, shared []int32, local numbering) *term {
 	t := &term{source: source, columns: slices.Concat(shared, source.Private)}
 	for k, j := range t.columns {
 		local[j] = t.AddColumn(d.Names[j], d.Lower[j], d.Upper[j])
 		t.Integer[k] = d.Integer[j] && int(j) >= d.Given // a given column may be fixed at a fraction
 	}
-	renumber := func(index []int32) []int32 {
-		moved := make([]int32, len(index))
-		for k, j := range index {
-			moved[k] = local[j]
-		}
-		return moved
-	}
-	for _, row := range source.Rows {
-		row.Index = renumber(row.Index)
-		t.Rows = append(t.Rows, row)
-	}
-	for _, curve := range source.Curves {
-		curve.Index = renumber(curve.Index)
-		t.Curves = append(t.Curves, curve)
-	}
+	t.Rows, t.Curves = local.constraints(source.Rows, source.Curves)
 	return t
 }
 
