@@ -69,7 +69,7 @@ func Evaluate(ctx context.Context, p *model.Problem, firstStage map[string]float
 		Version: EvaluationVersion, Feasible: len(price.violations) == 0,
 		Objective: j.number(j.firstStageCost(x) + price.cost), FirstStageCost: j.number(j.firstStageCost(x)),
 		RecourseCost: j.number(price.cost), Violations: append([]string{}, price.violations...),
-		Scenarios: j.scenarios(), Warnings: append([]string{}, j.warnings...),
+		Scenarios: j.scenarios(), Warnings: append([]string{}, j.warnings...), WorstCase: j.worstCase,
 	}, nil
 }
 
@@ -125,6 +125,9 @@ func (j *job) addTo(price *recoursePrice, weight, cost float64, source string) {
 }
 
 func (j *job) priceSecondStage(ctx context.Context, x []float64) (price recoursePrice, err error) {
+	if j.problem.Uncertainty != nil {
+		return j.priceWorstCase(ctx, x)
+	}
 	if j.options.Recourse == nil {
 		if _, found := j.integerRecourse(); found {
 			return j.priceEachScenario(ctx, x)

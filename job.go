@@ -38,6 +38,8 @@ type job struct {
 	reason   string
 	workers  int
 	warnings []string
+	// worstCase is the uncertain parameters that are worst for the first stage that is reported, or nil.
+	worstCase map[string]float64
 }
 
 func newJob(ctx context.Context, p *model.Problem, options Options) (*job, error) {
@@ -163,7 +165,7 @@ func (j *job) result(ctx context.Context, outcome master.Outcome) *Result {
 	result := &Result{
 		Version: ResultVersion, Status: statusOf(ctx, outcome.Status), Method: j.method, Message: outcome.Message,
 		Objective: j.number(outcome.Incumbent), Bound: j.number(outcome.Bound), Gap: relativeGap(outcome.State),
-		Warnings: append([]string{}, j.warnings...),
+		Warnings: append([]string{}, j.warnings...), WorstCase: j.worstCase,
 		Stats: Stats{
 			Seconds: time.Since(j.started).Seconds(), Nodes: outcome.Nodes, Rounds: outcome.Rounds,
 			BendersCuts: outcome.BendersCuts, DisjunctiveCuts: outcome.DisjunctiveCuts, OracleCalls: outcome.OracleCalls,

@@ -14,6 +14,9 @@ import (
 // chooseMethod is the one place where the problem's class decides what runs, or that nothing can.
 func (j *job) chooseMethod(ctx context.Context) error {
 	j.reason = "it was asked for"
+	if j.problem.Uncertainty != nil {
+		return j.chooseRobustMethod()
+	}
 	if j.method == MethodExtensive {
 		return nil
 	}

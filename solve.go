@@ -51,11 +51,14 @@ func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if err := j.checkResumed(); err != nil {
 		return master.Outcome{}, err
 	}
-	if j.problem.Uncertainty != nil || !j.problem.Risk.Neutral() {
-		return master.Outcome{}, refuse("risk and uncertainty sets are not supported")
+	if !j.problem.Risk.Neutral() {
+		return master.Outcome{}, refuse("risk is not supported")
 	}
 	if err := j.chooseMethod(ctx); err != nil {
 		return master.Outcome{}, err
+	}
+	if j.problem.Uncertainty != nil {
+		return j.solveRobust(ctx)
 	}
 	if j.method == MethodExtensive {
 		return j.solveExtensive(ctx)

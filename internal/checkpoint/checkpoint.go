@@ -26,6 +26,10 @@ type Checkpoint struct {
 	Cuts   []Cut     `msgpack:"cuts"`
 	// Tree is nil until the first branch.
 	Tree *Tree `msgpack:"tree"`
+	// Scenarios has a robust problem's worst cases so far, and WorstCase the incumbent's. Each has every uncertain
+	// parameter as a share of its range.
+	Scenarios [][]float64 `msgpack:"scenarios,omitempty"`
+	WorstCase []float64   `msgpack:"worst_case,omitempty"`
 }
 
 // Work counts what was done so far.

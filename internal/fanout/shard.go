@@ -5,6 +5,7 @@ import (
 
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/recourse"
+	"github.com/sunder-opt/sunder/internal/robust/adversary"
 	"github.com/sunder-opt/sunder/internal/subproblem"
 )
 
@@ -13,6 +14,7 @@ type Shard struct {
 	Span      Span
 	Linear    *LinearShard
 	Scenarios *subproblem.Shard
+	Robust    *adversary.Shard
 }
 
 // LinearShard is blocks whose subproblems are LPs.
@@ -36,6 +38,8 @@ func (s *Shard) open() (Oracle, error) {
 		return asOracle(recourse.Open(s.Linear.Blocks, s.Linear.Settings))
 	case s.Scenarios != nil:
 		return asOracle(subproblem.Open(s.Scenarios))
+	case s.Robust != nil:
+		return asOracle(s.Robust.Open())
 	default:
 		return nil, errors.New("the shard is empty")
 	}

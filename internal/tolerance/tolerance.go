@@ -62,3 +62,12 @@ const (
 
 // Pole is how far from 0 the argument of a logarithm or a negative power is kept, once a solution presses against it.
 const Pole = 1e-6
+
+// These decide when the search of an uncertainty set is complete.
+const (
+	// WorstCase is how far a scenario's cost may exceed the worst that was found, relative to it, and how far a
+	// scenario may lie from those that are shown harmless, relative to the parameters' ranges.
+	WorstCase = 1e-7
+	// Vertex is the difference, relative to a parameter's range, below which two of its values are one.
+	Vertex = 1e-9
+)
