@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-opt/sunder/internal/convex"
 	"github.com/sunder-opt/sunder/internal/lp"
@@ -53,7 +54,12 @@ func (s *Solver) Relax(ctx context.Context, limits Limits) (Relaxation, error) {
 		case lp.Cutoff:
 			return r, nil
 		case lp.Unbounded:
-			r.Value = math.Inf(-1)
+			if r.Value = math.Inf(-1); round == crawlRounds {
+				if beside, decided, err := s.besideCurves(ctx); decided || err != nil {
+					return beside, err
+				}
+				continue
+			}
 		}
 		cuts, excess, err := Separate(ctx, s.program.Curves, solution.X, limits.Excess)
 		if err != nil {
@@ -77,6 +83,34 @@ func (s *Solver) Relax(ctx context.Context, limits Limits) (Relaxation, error) {
 		}
 		s.AddCuts(cuts)
 	}
+}
+
+// crawlRounds is how long an LP may stay unbounded before its rays are suspected of following a curve's tangents.
+const crawlRounds = 12
+
+// besideCurves finds a feasible point, and looks for a falling ray from it that moves no column of a curve. It decides
+// the relaxation if there is no such point, or there is such a ray.
+func (s *Solver) besideCurves(ctx context.Context) (r Relaxation, decided bool, err error) {
+	cost := slices.Clone(s.cost)
+	for j := range cost {
+		s.SetCost(j, 0)
+	}
+	r, err = s.Relax(ctx, Limits{})
+	for j, c := range cost {
+		s.SetCost(j, c)
+	}
+	if err != nil || r.Status == lp.Infeasible {
+		return r, true, err
+	}
+	for _, curve := range s.program.Curves {
+		for _, j := range curve.Index {
+			s.lp.SetColumnBounds(int(j), r.X[j], r.X[j])
+			defer s.lp.SetColumnBounds(int(j), s.lower[j], s.upper[j])
+		}
+	}
+	r.Solution, err = s.lp.Solve(ctx, lp.Options{})
+	r.Value = math.Inf(-1)
+	return r, err == nil && r.Status == lp.Unbounded, err
 }
 
 func (s *Solver) blockOrEnter(ctx context.Context, solution *lp.Solution, entering []lp.Row) ([]lp.Row, error) {
