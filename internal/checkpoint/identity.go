@@ -10,8 +10,8 @@ import (
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
-// Identify returns a digest of a problem's numbers and stages. Names do not count. What it reads, and in which order,
-// is part of the stored format.
+// Identify returns a digest of a problem's numbers and stages. Names do not count, but for those by which a risk
+// picks scenarios. What it reads, and in which order, is part of the stored format.
 func Identify(p *model.Problem) []byte {
 	d := newDigest()
 	d.numbers(flag(p.Maximize), p.Constant, float64(len(p.Columns)), float64(len(p.Rows)), float64(len(p.Factors)))
@@ -19,12 +19,7 @@ func Identify(p *model.Problem) []byte {
 		c := &p.Columns[j]
 		d.numbers(c.Cost, c.Lower, c.Upper, flag(c.Integer), float64(stage))
 	}
-	for _, row := range p.Rows {
-		d.numbers(float64(row.Sense), row.RHS, flag(row.Ranged), row.Range, float64(len(row.Terms)))
-		for _, term := range row.Terms {
-			d.numbers(float64(term.Column), term.Coefficient)
-		}
-	}
+	d.rows(p.Rows)
 	for _, factor := range p.Factors {
 		d.numbers(float64(len(factor.Outcomes)))
 		for _, outcome := range factor.Outcomes {
@@ -33,6 +28,11 @@ func Identify(p *model.Problem) []byte {
 				d.numbers(float64(c.Field), float64(c.Row), float64(c.Column), c.Value)
 			}
 		}
+	}
+	if !p.Linear() || !p.Risk.Neutral() {
+		d.structure(p)
+		d.uncertainty(p.Uncertainty)
+		d.risk(p)
 	}
 	return d.sum()
 }
@@ -62,6 +62,15 @@ func newDigest() digest {
 func (d digest) numbers(values ...float64) {
 	for _, v := range values {
 		_, _ = d.Write(binary.LittleEndian.AppendUint64(d.AvailableBuffer(), math.Float64bits(v+0)))
+	}
+}
+
+func (d digest) rows(rows []model.Row) {
+	for _, row := range rows {
+		d.numbers(float64(row.Sense), row.RHS, flag(row.Ranged), row.Range, float64(len(row.Terms)))
+		for _, term := range row.Terms {
+			d.numbers(float64(term.Column), term.Coefficient)
+		}
 	}
 }
 

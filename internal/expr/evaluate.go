@@ -1,23 +1,32 @@
 package expr
 
-import (
-	"iter"
-	"math"
-	"slices"
-)
+import "iter"
 
 // stepSize is the memory of a step of the tape, in the numbers that a [Budget] counts.
 const stepSize = 3
 
-// Symbol is what a name stands for: a set if it has a Set, a parameter if it has a Value, and otherwise a variable.
+// Symbol is what a name stands for: a set if it has a Set, a parameter if it has a Value, and otherwise an unknown.
 type Symbol struct {
 	Set   *Set
 	Shape Shape
 	// Value returns an entry of a parameter, if that has one.
 	Value func(entry int) (Scalar, bool)
-	// Column is that of a variable's first entry. The others follow it.
-	Column int
+	// Column is the number of an unknown's first entry, among those of its kind. The others follow it.
+	Unknown Unknown
+	Column  int
+	// Entries, if not nil, takes the place of Shape and Column: it has a variable's columns by their labels.
+	Entries map[string]int
 }
+
+// Unknown is a kind of name that has no value when a model is read.
+type Unknown uint8
+
+// The kinds of unknown.
+const (
+	Variable  Unknown = iota
+	Continuum         // an index of a semi-infinite constraint
+	Uncertain         // a parameter of an uncertainty set
+)
 
 // Scope holds the names of a model.
 type Scope interface {
@@ -27,27 +36,19 @@ type Scope interface {
 	Names() iter.Seq[string]
 }
 
-// Term is a multiple of a variable.
-type Term struct {
-	Column      int
-	Coefficient Scalar
-}
-
-// Form is a linear expression, with at most one term for each column. Its terms last until the next evaluation.
-type Form struct {
-	Terms    []Term
-	Constant Scalar
-}
-
 // Evaluator gives trees their meaning. After an error it is of no further use.
 type Evaluator struct {
 	Scope  Scope
 	Tape   *Tape
 	Budget *Budget
+	// Parameter returns the problem's number for a value that depends on the scenario and is inside an expression.
+	Parameter func(value Scalar, at Span) (int, error)
 
 	indices []index
 	// terms is a stack: evaluating a node pushes the node's terms, and returns its constant.
 	terms  []Term
+	atoms  []atom
+	texts  map[Span]string
 	places []int // for each column, its place from 1 among the terms being merged
 	err    error
 }
@@ -56,38 +57,6 @@ type Evaluator struct {
 func (e *Evaluator) Data(n *Node) (Scalar, error) {
 	value := e.data(n)
 	return value, e.err
-}
-
-// Linear returns the linear form of an expression.
-func (e *Evaluator) Linear(n *Node) (Form, error) {
-	e.terms = e.terms[:0]
-	return e.form(e.evaluate(n), n)
-}
-
-// Difference returns the linear form of left − right.
-func (e *Evaluator) Difference(left, right *Node) (Form, error) {
-	e.terms = e.terms[:0]
-	constant := e.evaluate(left)
-	return e.form(e.apply(plus, constant, e.negated(right), right), left)
-}
-
-func (e *Evaluator) form(constant Scalar, at *Node) (Form, error) {
-	merged := e.terms[:0]
-	for _, term := range e.terms {
-		if missing := term.Column + 1 - len(e.places); missing > 0 {
-			e.places = append(e.places, make([]int, missing)...)
-		}
-		if place := e.places[term.Column]; place > 0 {
-			merged[place-1].Coefficient = e.apply(plus, merged[place-1].Coefficient, term.Coefficient, at)
-		} else {
-			merged = append(merged, term)
-			e.places[term.Column] = len(merged)
-		}
-	}
-	for _, term := range merged {
-		e.places[term.Column] = 0
-	}
-	return Form{slices.DeleteFunc(merged, func(t Term) bool { return t.Coefficient == Scalar{} }), constant}, e.err
 }
 
 // ok keeps the first error, and reports whether there is none so far.
@@ -103,15 +72,12 @@ func (e *Evaluator) fail(at Span, format string, arguments ...any) Scalar {
 	return Scalar{}
 }
 
-func (e *Evaluator) nonlinear(n *Node) Scalar {
-	return e.fail(n.Span, "%s is not linear in the variables, and nonlinear terms are not supported", n.Quoted())
-}
-
 func (e *Evaluator) data(n *Node) Scalar {
 	mark := len(e.terms)
 	value := e.evaluate(n)
 	if len(e.terms) > mark {
-		return e.fail(n.Span, "%s depends on a variable, where only numbers and parameters can stand", n.Quoted())
+		return e.fail(n.Span, "%s depends on a variable or another unknown, where only numbers and parameters can stand",
+			n.Quoted())
 	}
 	return value
 }
@@ -201,80 +167,11 @@ func (e *Evaluator) product(n *Node) Scalar {
 		case before == mark && o == times:
 			e.scale(mark, o, total, n)
 		default:
-			return e.nonlinear(n)
+			right := e.pop(before, factor, n)
+			total = e.combine(e.pop(mark, total, n), o, right, n)
+			continue
 		}
 		total = e.apply(o, total, factor, n)
 	}
 	return total
-}
-
-func (e *Evaluator) power(n *Node) Scalar {
-	mark := len(e.terms)
-	base := e.evaluate(n.Operands[0])
-	exponent := e.argument(n.Operands[1], n)
-	switch {
-	case exponent == Fixed(1):
-		return base
-	case len(e.terms) > mark:
-		return e.nonlinear(n)
-	}
-	return e.apply(power, base, exponent, n)
-}
-
-// argument evaluates an operand in which a variable would make its parent nonlinear.
-func (e *Evaluator) argument(operand, parent *Node) Scalar {
-	mark := len(e.terms)
-	value := e.evaluate(operand)
-	if len(e.terms) > mark {
-		return e.nonlinear(parent)
-	}
-	return value
-}
-
-func (e *Evaluator) call(n *Node) Scalar {
-	switch n.Name {
-	case "sum":
-		var total Scalar
-		e.each(n.Loop, func() { total = e.apply(plus, total, e.evaluate(n.Operands[0]), n) })
-		return total
-	case "max":
-		return e.fold(n, greatest, Fixed(math.Inf(-1)))
-	case "min":
-		return e.fold(n, least, Fixed(math.Inf(1)))
-	case "norm":
-		return e.fold(n, hypotenuse, Fixed(0))
-	case "pnorm":
-		return e.pnorm(n)
-	}
-	o := exponential + operation(slices.Index([]string{"exp", "log", "sqrt", "abs", "sin", "cos"}, n.Name))
-	return e.apply(o, e.argument(n.Operands[0], n), Scalar{}, n)
-}
-
-func (e *Evaluator) fold(n *Node, o operation, total Scalar) Scalar {
-	e.each(n.Loop, func() {
-		for _, operand := range n.Operands {
-			total = e.apply(o, total, e.argument(operand, n), n)
-		}
-	})
-	return total
-}
-
-func (e *Evaluator) pnorm(n *Node) Scalar {
-	p := e.argument(n.Operands[0], n)
-	sizes := make([]Scalar, len(n.Operands)-1)
-	var largest, total Scalar
-	for k, operand := range n.Operands[1:] {
-		sizes[k] = e.apply(magnitude, e.argument(operand, n), Scalar{}, n)
-		largest = e.apply(greatest, largest, sizes[k], n)
-	}
-	if p == Fixed(math.Inf(1)) {
-		return largest
-	}
-	p = e.apply(normOrder, p, Scalar{}, n)
-	// In units of the largest argument, no power overflows and not all of them vanish.
-	unit := e.apply(greatest, largest, Fixed(math.SmallestNonzeroFloat64), n)
-	for _, size := range sizes {
-		total = e.apply(plus, total, e.apply(power, e.apply(over, size, unit, n), p, n), n)
-	}
-	return e.apply(times, unit, e.apply(power, total, e.apply(over, Fixed(1), p, n), n), n)
 }

@@ -39,7 +39,7 @@ func linear(ctx context.Context, text string) (numbers [5]float64, err error) {
 		return numbers, err
 	}
 	e, r := newEvaluator(ctx)
-	form, err := e.Linear(tree)
+	form, err := e.Form(tree)
 	if err != nil {
 		return numbers, err
 	}
@@ -89,8 +89,8 @@ func TestAnErrorNamesAndPointsAtItsCause(t *testing.T) {
 		offset int
 		want   string
 	}{
-		{"1 + 2*x*y", 4, `"2*x*y" is not linear`}, {"y + (x - 1)^2", 4, `"(x - 1)^2" is not linear`},
-		{"1/x", 0, "not linear"}, {"2^x", 0, "not linear"}, {"3*max(x, 0)", 2, `"max(x, 0)" is not linear`},
+		{"1 + 2*cos(x)", 6, `"cos(x)" is neither`}, {"pnorm(x, 1)", 6, "depends on a variable"},
+		{"max(x, .inf)", 0, "is infinite"}, {"x" + strings.Repeat("/y", 1e4), 0, "nested too deeply"},
 		{"x + prize", 4, `did you mean "price"?`}, {"sqr(2)", 0, `did you mean "sqrt"?`}, {"log(1, 2)", 0, "one argument"},
 		{"2x", 1, "written with *"}, {"x**2", 1, "written with ^"}, {"(x + 1", 6, `where ")" is needed`},
 		{"x +", 3, "ends"}, {"", 0, "ends"}, {"x $ y", 2, `found "$"`}, {"1e999", 0, "too large"},
@@ -145,7 +145,7 @@ func BenchmarkLinear(b *testing.B) {
 	e, _ := newEvaluator(b.Context())
 	for b.Loop() {
 		e.Budget = expr.NewBudget(b.Context())
-		if _, err := e.Linear(tree); err != nil {
+		if _, err := e.Form(tree); err != nil {
 			b.Fatal(err)
 		}
 	}

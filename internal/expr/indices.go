@@ -1,11 +1,13 @@
 package expr
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"strings"
 
 	"github.com/sunder-opt/sunder/internal/format/text"
+	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 // index is a running index of a loop.
@@ -22,16 +24,41 @@ func (e *Evaluator) Each(loop *Loop, visit func() error) error {
 	return e.err
 }
 
-// Subscripts returns the members that the running indices stand at, as in "[Paris,3]", or "" outside any loop.
-func (e *Evaluator) Subscripts() string {
-	if len(e.indices) == 0 {
-		return ""
-	}
-	members := make([]string, len(e.indices))
-	for k, running := range e.indices {
+// Depth returns the number of running indices.
+func (e *Evaluator) Depth() int { return len(e.indices) }
+
+// Subscripts returns the members that the running indices from a depth on stand at, as in "[Paris,3]", or "" if there
+// are none.
+func (e *Evaluator) Subscripts(depth int) string {
+	members := make([]string, len(e.indices)-depth)
+	for k, running := range e.indices[depth:] {
 		members[k] = running.member.String()
 	}
+	return bracketed(members)
+}
+
+// Label returns the name of the entry that a reference stands for.
+func (e *Evaluator) Label(reference *Node) (string, error) { return e.label(reference), e.err }
+
+func (e *Evaluator) label(n *Node) string {
+	members := make([]string, len(n.Operands))
+	for k, subscript := range n.Operands {
+		members[k] = e.member(subscript).String()
+	}
+	return n.Name + bracketed(members)
+}
+
+func bracketed(members []string) string {
+	if len(members) == 0 {
+		return ""
+	}
 	return "[" + strings.Join(members, ",") + "]"
+}
+
+// Running reports whether a name is that of a running index.
+func (e *Evaluator) Running(name string) bool {
+	_, is := e.running(name)
+	return is
 }
 
 // Shape returns the sets that bindings run over, none of which may depend on another's index.
@@ -179,6 +206,13 @@ func (e *Evaluator) reference(n *Node) Scalar {
 		return Scalar{}
 	case symbol.Set != nil:
 		return e.fail(n.Span, "%s is a set, where a number is needed", text.Quote(n.Name))
+	case symbol.Entries != nil:
+		label := e.label(n)
+		column, known := symbol.Entries[label]
+		if !known && e.err == nil {
+			e.fail(n.Span, "no disjunction has the term %s%s", text.Quote(label), text.Suggest(label, maps.Keys(symbol.Entries)))
+		}
+		return e.unknown(Variable, column, n)
 	case len(n.Operands) != len(symbol.Shape):
 		return e.fail(n.Span, "%s has the wrong number of subscripts: %s is declared with %d",
 			n.Quoted(), text.Quote(n.Name), len(symbol.Shape))
@@ -191,9 +225,7 @@ func (e *Evaluator) reference(n *Node) Scalar {
 		return Scalar{}
 	}
 	if symbol.Value == nil {
-		e.ok(e.Budget.Store(1, n.Span))
-		e.terms = append(e.terms, Term{symbol.Column + entry, Fixed(1)})
-		return Scalar{}
+		return e.unknown(symbol.Unknown, symbol.Column+entry, n)
 	}
 	value, given := symbol.Value(entry)
 	if !given {
@@ -202,20 +234,40 @@ func (e *Evaluator) reference(n *Node) Scalar {
 	return value
 }
 
-// position finds a subscript in its set. A bare word that names nothing else is a member.
+func (e *Evaluator) unknown(kind Unknown, item int, n *Node) Scalar {
+	switch {
+	case !e.ok(e.Budget.Store(1, n.Span)):
+	case kind == Continuum:
+		e.push(Fixed(1), atom{Expression: model.Expression{Operator: model.OpIndex, Item: item}})
+	case kind == Uncertain:
+		e.push(Fixed(1), atom{uncertain: &Effect{Span: n.Span, Parameter: item, Column: model.NoColumn}})
+	default:
+		e.terms = append(e.terms, Term{item, Fixed(1)})
+	}
+	return Scalar{}
+}
+
+// member evaluates a subscript. A bare word that names nothing else is a member.
+func (e *Evaluator) member(subscript *Node) Member {
+	if member, is := e.spelled(subscript); is {
+		return member
+	}
+	if subscript.Kind == Reference && len(subscript.Operands) == 0 && !e.Scope.Has(subscript.Name) {
+		return Member{word: subscript.Name}
+	}
+	return Member{number: e.whole(subscript)}
+}
+
+// position finds a subscript in its set.
 func (e *Evaluator) position(subscript *Node, set *Set, in *Node) int {
 	member, is := e.spelled(subscript)
-	bare := subscript.Kind == Reference && len(subscript.Operands) == 0
-	switch {
-	case is:
-	case bare && !e.Scope.Has(subscript.Name):
-		member = Member{word: subscript.Name}
-	default:
-		if _, also := set.Position(Member{word: subscript.Name}); bare && also {
+	if !is {
+		bare := subscript.Kind == Reference && len(subscript.Operands) == 0
+		if _, also := set.Position(Member{word: subscript.Name}); bare && also && e.Scope.Has(subscript.Name) {
 			e.fail(subscript.Span, "%s is both a declared name and a member of %s; put the member in quotes",
 				subscript.Quoted(), set.Name)
 		}
-		member = Member{number: e.whole(subscript)}
+		member = e.member(subscript)
 	}
 	position, known := set.Position(member)
 	if !known && e.err == nil {

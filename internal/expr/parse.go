@@ -34,6 +34,20 @@ func ParseDomain(source *Source) (Binding, error) {
 	return parseAll(source, func(p *parser) Binding { return p.domain("", p.token.start) })
 }
 
+// ParseRepeated reads an expression, and the loop that may follow it.
+func ParseRepeated(source *Source) (Repeated, error) {
+	return parseAll(source, func(p *parser) Repeated { return Repeated{p.sum(), p.loop()} })
+}
+
+// ParseLoop reads a loop without its "for".
+func ParseLoop(source *Source) (*Loop, error) {
+	return parseAll(source, func(p *parser) *Loop { return p.conditions(p.bindings(true)) })
+}
+
+// ParseTerm reads the name of a disjunction's term, such as "served[j, i in sites] if near[i, j] = 1", as a reference
+// and a loop.
+func ParseTerm(source *Source) (Repeated, error) { return parseAll(source, (*parser).term) }
+
 func parseAll[T any](source *Source, rule func(*parser) T) (T, error) {
 	p := &parser{source: source, token: scan(source.Text, 0)}
 	result := rule(p)
@@ -115,13 +129,19 @@ func (p *parser) chain(kind Kind, direct, inverse string, operand func(*parser) 
 	return &Node{Span: p.since(start), Kind: kind, Operands: operands}
 }
 
+// descend enters a level of nesting, and returns what leaves it.
+func (p *parser) descend(start int) func() {
+	if p.depth++; p.depth > deepest {
+		p.fail(start, "the expression is nested more than %d deep", deepest)
+	}
+	return func() { p.depth-- }
+}
+
 func (p *parser) signed() *Node {
 	start := p.token.start
-	p.depth++
-	defer func() { p.depth-- }()
+	defer p.descend(start)()
 	switch {
-	case p.depth > deepest:
-		p.fail(start, "the expression is nested more than %d deep", deepest)
+	case p.err != nil:
 		return &Node{}
 	case p.accept("+"):
 		return p.signed()
@@ -175,7 +195,7 @@ func (p *parser) named() *Node {
 		p.expect("]")
 	case p.accept("("):
 		n.Kind, n.Operands = Call, p.sums()
-		if len(n.Operands) == 1 {
+		if len(n.Operands) == 1 && n.Name != "pnorm" || len(n.Operands) == 2 && n.Name == "pnorm" {
 			n.Loop = p.loop()
 		}
 		p.expect(")")
@@ -244,59 +264,4 @@ func relationOf(sign string) (Relation, bool) {
 		Equal: "=", LessEqual: "<=", GreaterEqual: ">=", Less: "<", Greater: ">", Unequal: "!=",
 	}, sign)
 	return Relation(max(k, 0)), k >= 0
-}
-
-// loop returns nil where none starts.
-func (p *parser) loop() *Loop {
-	if !p.accept("for") {
-		return nil
-	}
-	loop := &Loop{Bindings: p.bindings(true)}
-	for more := p.accept("if"); more; more = p.accept("and") {
-		loop.Conditions = append(loop.Conditions, p.comparison())
-	}
-	return loop
-}
-
-func (p *parser) bindings(needIndex bool) []Binding {
-	var list []Binding
-	for more := true; more; more = p.accept(",") {
-		start, index := p.token.start, ""
-		switch {
-		case len(list) == mostIndices:
-			p.fail(start, "there are more than %d indices", mostIndices)
-		case p.token.kind == nameToken && scan(p.source.Text, p.token.end).text == "in":
-			index = p.take().text
-			p.take()
-		case needIndex:
-			p.expected(`an index and its set, such as "i in sites",`)
-		}
-		list = append(list, p.domain(index, start))
-	}
-	return list
-}
-
-func (p *parser) domain(index string, start int) Binding {
-	b := Binding{Index: index, From: p.sum()}
-	if p.accept("..") {
-		b.To = p.sum()
-	} else if b.From.Kind != Reference || len(b.From.Operands) > 0 {
-		p.fail(b.From.Start, "the name of a set is needed here, or a range such as 1..10")
-	}
-	b.Span = p.since(start)
-	return b
-}
-
-func (p *parser) declaration() Declaration {
-	start := p.token.start
-	d := Declaration{Name: p.take().text}
-	if p.accept("[") {
-		d.Bindings = p.bindings(false)
-		p.expect("]")
-	}
-	if !IsName(d.Name) || p.token.kind != endToken {
-		p.fail(start, "%s cannot be a name; use letters, digits and _, with no digit first", text.Quote(p.source.Text))
-	}
-	d.Span = p.since(start)
-	return d
 }

@@ -45,8 +45,11 @@ func measure(rest string) (tokenKind, int) {
 			return quotedToken, inside + 2
 		}
 	}
+	if strings.HasPrefix(rest, "<->") {
+		return signToken, len("<->")
+	}
 	switch rest[:min(2, len(rest))] {
-	case "<=", ">=", "==", "!=", "..", "**":
+	case "<=", ">=", "==", "!=", "..", "**", "->":
 		return signToken, 2
 	}
 	_, length := utf8.DecodeRuneInString(rest)

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sunder-opt/sunder/internal/format/text"
+	"github.com/sunder-opt/sunder/pkg/model"
 )
 
 // Source is the text of an expression, and where that starts in its file.
@@ -50,18 +51,20 @@ const (
 	Sum                   // Operands, of which the Inverse ones are subtracted
 	Product               // Operands, of which the Inverse ones divide
 	Power                 // a base and an exponent
-	Call                  // Name and Operands; with a Loop, its one operand is taken for each index
+	Call                  // Name and Operands; with a Loop, its last operand is taken for each index
+	Logical               // Connective and Operands; a Loop is as for a Call
 )
 
 // Node is an expression. Sums and products are flat, so a tree is only as deep as its brackets, signs and powers.
 type Node struct {
 	Span
-	Kind     Kind
-	Inverse  bool
-	Value    float64
-	Name     string
-	Operands []*Node
-	Loop     *Loop
+	Kind       Kind
+	Inverse    bool
+	Connective model.Connective
+	Value      float64
+	Name       string
+	Operands   []*Node
+	Loop       *Loop
 }
 
 // Relation compares two sides.
@@ -87,6 +90,12 @@ type Comparison struct {
 // Constraint is a comparison that holds once, or for each index of a loop.
 type Constraint struct {
 	Comparison
+	Loop *Loop // may be nil
+}
+
+// Repeated is a value, a statement or a name that stands once, or for each index of a loop.
+type Repeated struct {
+	Node *Node
 	Loop *Loop // may be nil
 }
 

@@ -52,14 +52,16 @@ func TestScenariosOfAModelAreDifferencesFromTheFirst(t *testing.T) {
 				change(model.RHS, 0, 0, 7), change(model.Coefficient, 0, 0, -4),
 			}},
 		}}},
+		Data: [][]float64{{2, 3}, {7, 4}},
 	})
 }
 
 func TestWhatTheSecondStagePaysForTheFirstCountsWithItsProbability(t *testing.T) {
 	edit := strings.NewReplacer("-margin*sold", "demand*stock + 64", "1/4", "15/64")
 	p := must(readOne(t, "m.yaml", edit.Replace(shopModel)))
-	equal(t, []float64{p.Constant, p.Columns[0].Cost}, []float64{5 + 63, 1})
-	equal(t, p.Factors[0].Outcomes[0].Changes, []model.Change{change(model.Cost, 0, 0, 3)})
+	equal(t, []float64{p.Constant, p.Columns[0].Cost}, []float64{5, 1})
+	equal(t, p.Factors[0].Outcomes[0].Changes, []model.Change{change(model.Cost, 0, 0, 3), change(model.Constant, 0, 0, 69)})
+	equal(t, must(readOne(t, "m.yaml", edit.Replace(shopModel)+"risk: {kind: worst}")).Constant, 69.0)
 	warned(t, p, "m.yaml:11: column 1: the probabilities sum to 0.984375")
 }
 
@@ -139,7 +141,7 @@ func TestAFaultInAModelIsNamedWithItsLineAndColumn(t *testing.T) {
 		{"-margin*sold", ">-\n    sold +\n    2*stok", "10: column 7", `"stok"`},
 		{"-margin*sold", "|\n    sold +\n    2*stok", "10: column 7", `"stok"`},
 		{"\n    - sold <= price*stock + demand", " [sold <= 1, sold\n    <= stok]", "10: column 8", `"stok"`},
-		{"price*stock", "sold*stock", "10: column 15", `"sold*stock" is not linear`},
+		{"price*stock", "sin(stock)", "10: column 15", `"sin(stock)" is neither convex nor concave`},
 		{"stock + 5", "stock + margin", "5: column 21", `"margin" depends on the scenario`},
 		{"stock + 5", "stock + sold", "5: column 21", "variable of the second stage"},
 		{"minimize: -", "maximize: -", "8: column 3", "one sense"},
@@ -164,22 +166,6 @@ func TestAFaultInAModelIsNamedWithItsLineAndColumn(t *testing.T) {
 	} {
 		_, err := readOne(t, "m.yaml", shopWith(c[0], c[1]))
 		refused(t, err, "m.yaml:"+c[2], c[3])
-	}
-}
-
-func TestWhatAProblemCannotHoldIsRefusedByName(t *testing.T) {
-	for _, c := range [][3]string{
-		{"  constraints:", "  disjunctions: [{a: [sold = 0], b: [sold >= 1]}]\n  constraints:", "disjunctions"},
-		{"  constraints:", "  logic: [a -> b]\n  constraints:", "logic"},
-		{"{upper: demand}", "{type: semicontinuous, lower: 1, upper: 2, small: 0}", "semicontinuous"},
-		{"{upper: demand}", "{values: [1, 2]}", "values"},
-		{"- sold", "- {for_all: {p: [0, 1]}, holds: p*sold <= 1}\n    - sold", "for_all"},
-		{"scenarios:", "risk: {kind: cvar, alpha: 0.5}\nscenarios:", "cvar"},
-		{"scenarios:", "uncertainty: {parameters: {g: [0, 1]}}\nscenarios:", "uncertainty"},
-		{"-margin*sold", "exp(sold)", "exp(sold)"},
-	} {
-		_, err := readOne(t, "m.yaml", shopWith(c[0], c[1]))
-		refused(t, err, c[2], "not supported")
 	}
 }
 

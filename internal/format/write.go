@@ -3,6 +3,7 @@ package format
 import (
 	"context"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/sunder-opt/sunder/internal/extensive"
@@ -34,7 +35,11 @@ func Write(ctx context.Context, p *model.Problem, path string) (warnings []strin
 }
 
 func outputsFor(ctx context.Context, p *model.Problem, path string) ([]text.Output, []string, error) {
-	switch kind := kindByName(path); {
+	kind := kindByName(path)
+	if part := beyondMatrices(p); part != "" && (kind == mpsFile || kind == lpFile || kind == listFile) {
+		return nil, nil, refuse(path, "the problem has %s, which this format cannot hold; write a model file (.yaml)", part)
+	}
+	switch {
 	case kind == mpsFile, kind == lpFile:
 		form, err := extensive.Build(ctx, p)
 		if err != nil {
@@ -50,6 +55,25 @@ func outputsFor(ctx context.Context, p *model.Problem, path string) ([]text.Outp
 	default:
 		return nil, nil, refuse(path, "the name must end in .mps, .lp, .smps or .yaml, with or without .gz")
 	}
+}
+
+// beyondMatrices names a part of a problem that only a model file can state, or returns "".
+func beyondMatrices(p *model.Problem) string {
+	switch {
+	case p.Uncertainty != nil:
+		return "an uncertainty set"
+	case len(p.Disjunctions) > 0:
+		return "disjunctions, or variables that are semicontinuous or have a list of values"
+	case len(p.Logic) > 0:
+		return "logic"
+	case slices.ContainsFunc(p.Functions, func(f model.Function) bool { return f.ForAll != nil }):
+		return "for_all constraints"
+	case len(p.Functions)+len(p.Parameters) > 0:
+		return "nonlinear terms"
+	case !p.Risk.Neutral():
+		return "a risk of the kind " + text.Quote(string(p.Risk.Kind))
+	}
+	return ""
 }
 
 func deterministicOutput(form *model.Problem, kind kind, path string) (text.Output, []string) {

@@ -22,7 +22,7 @@ const (
 
 // Sample returns p with its distribution replaced by n independent draws: one factor of equally likely outcomes, and
 // no marginals. A seed gives the same draws on every platform, and a larger sample starts with the smaller one.
-// The result shares its rows with p. A deterministic problem stays so, and gains a warning.
+// The result shares its rows and data vectors with p. A deterministic problem stays so, and gains a warning.
 func (p *Problem) Sample(ctx context.Context, n int, seed uint64) (*Problem, error) {
 	if n < 1 {
 		return nil, invalid("the number of samples is %d; it must be at least 1", n)
@@ -35,19 +35,27 @@ func (p *Problem) Sample(ctx context.Context, n int, seed uint64) (*Problem, err
 		sample.Warnings = append(sample.Warnings, "nothing in the problem is random, so no sample was drawn")
 		return sample, nil
 	}
+	if !p.Risk.Neutral() && p.Risk.Kind == Polytope {
+		return nil, invalid("a risk of the kind %q names its scenarios, which a sample replaces; "+
+			"leave out --samples, or choose another risk", Polytope)
+	}
 	draws := newSampler(p, seed)
 	if most := mostSampledNumbers / (draws.width + 2); n > most {
 		return nil, invalid("%d samples of %d random numbers each are too many to hold; use --samples %d or fewer",
 			n, draws.width, most)
 	}
 	outcomes := make([]Outcome, n)
+	sample.Data = nil
 	for k := range outcomes {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		changes, err := draws.next()
+		changes, index, err := draws.next()
 		if err != nil {
 			return nil, err
+		}
+		if len(p.Data) > 0 {
+			sample.Data = append(sample.Data, p.Data[index])
 		}
 		outcomes[k] = Outcome{Name: "sample" + strconv.Itoa(k+1), Probability: 1 / float64(n), Changes: changes}
 	}
@@ -76,23 +84,25 @@ func newSampler(p *Problem, seed uint64) *sampler {
 	return s
 }
 
-func (s *sampler) next() ([]Change, error) {
-	changes := make([]Change, 0, s.width)
+// next returns a draw, and the index of its scenario if those are few enough to have one.
+func (s *sampler) next() (changes []Change, index int, err error) {
+	changes = make([]Change, 0, s.width)
 	for f, sums := range s.cumulative {
 		point := s.random.Float64() * sums[len(sums)-1]
 		pick := sort.Search(len(sums)-1, func(o int) bool { return sums[o] > point })
 		changes = append(changes, s.problem.Factors[f].Outcomes[pick].Changes...)
+		index = index*len(sums) + pick
 	}
 	for _, m := range s.problem.Marginals {
 		// Here and in draw, a conversion around a product stops it from being fused with the sum on some processors.
 		value := m.Shift + float64(m.Scale*s.draw(m))
 		if !finite(value) {
-			return nil, invalid("a draw of %s overflows; a lognormal law takes the mean and variance of the logarithm",
+			return nil, 0, invalid("a draw of %s overflows; a lognormal law takes the mean and variance of the logarithm",
 				s.problem.targetLabel(m.Target))
 		}
 		changes = append(changes, Change{m.Target, value})
 	}
-	return changes, nil
+	return changes, index, nil
 }
 
 func (s *sampler) draw(m Marginal) float64 {

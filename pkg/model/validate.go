@@ -21,7 +21,33 @@ func (p *Problem) Validate() error {
 	if err := p.validateRows(); err != nil {
 		return err
 	}
-	return p.validateDistribution(stages)
+	if err := p.validateDistribution(stages); err != nil {
+		return err
+	}
+	if err := p.validateRisk(); err != nil {
+		return err
+	}
+	if err := p.validateUncertainty(stages); err != nil {
+		return err
+	}
+	return p.validateNonlinear(stages)
+}
+
+func (p *Problem) validateNonlinear(stages []Stage) error {
+	if p.Linear() && len(p.Parameters) == 0 {
+		return nil
+	}
+	check := &treeCheck{Problem: p, stages: stages}
+	if err := check.functions(); err != nil {
+		return err
+	}
+	binary := p.binaries()
+	for k := range p.Logic {
+		if err := check.proposition(&p.Logic[k], binary, 0); err != nil {
+			return invalid("proposition %d: %v", k, err)
+		}
+	}
+	return check.disjunctions(binary)
 }
 
 func (p *Problem) validateColumns(stages []Stage) error {

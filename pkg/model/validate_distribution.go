@@ -103,13 +103,15 @@ func (c distributionCheck) target(t Target) error {
 	usesRow := t.Field == RHS || t.Field == Range || t.Field == Coefficient
 	usesColumn := t.Field == Coefficient || t.Field == Cost || bound
 	switch {
-	case t.Field > Constant:
+	case t.Field > Parameter:
 		return invalid("a target has the unknown field %d", t.Field)
+	case t.Field == Parameter && !within(t.Row, c.Parameters):
+		return invalid("a target is parameter %d, but there are %d", t.Row, len(c.Parameters))
 	case usesRow && (t.Row < 0 || t.Row >= len(c.Rows)):
 		return invalid("a target is in row %d, but there are %d rows", t.Row, len(c.Rows))
 	case usesColumn && (t.Column < 0 || t.Column >= len(c.Columns)):
 		return invalid("a target is in column %d, but there are %d columns", t.Column, len(c.Columns))
-	case !usesRow && t.Row != 0:
+	case !usesRow && t.Field != Parameter && t.Row != 0:
 		return invalid("the target for %s has no use for a row; leave Row at 0", c.targetLabel(t))
 	case !usesColumn && t.Column != 0:
 		return invalid("the target for %s has no use for a column; leave Column at 0", c.targetLabel(t))
@@ -134,6 +136,8 @@ func (p *Problem) targetLabel(t Target) string {
 		return "the lower bound of " + p.columnLabel(t.Column)
 	case Upper:
 		return "the upper bound of " + p.columnLabel(t.Column)
+	case Parameter:
+		return label("parameter", "", t.Row)
 	default:
 		return "the objective's constant"
 	}

@@ -17,11 +17,12 @@ func Read(ctx context.Context, file text.File) (*model.Problem, error) {
 	}
 	r := &reader{
 		document: d, p: &model.Problem{}, budget: expr.NewBudget(ctx),
-		names: map[string]*declared{}, tables: map[string]*table{},
+		names: map[string]*declared{}, tables: map[string]*table{}, parameters: map[expr.Scalar]int{},
 	}
 	r.evaluator = r.newEvaluator()
 	for _, step := range []func() error{
-		d.checkOutline, r.readHeading, r.listScenarios, r.readData, r.readStages, r.readScenarios,
+		d.checkOutline, r.readHeading, r.listScenarios, r.readData, r.readUncertainty, r.readStages, r.readRisk,
+		r.readScenarios, r.readPolytope,
 	} {
 		if err := step(); err != nil {
 			return nil, d.explain(err)
@@ -64,13 +65,18 @@ type reader struct {
 	// stage is the one being read, and defining counts the definitions that wait for one another.
 	stage    model.Stage
 	defining int
-	random   []randomNumber
+	// uncertain lists the uncertainty set's parameters, which can be used only while admitsUncertain holds.
+	uncertain       []*declared
+	admitsUncertain bool
+	random          []randomNumber
+	// parameters has the problem's number for each random value inside a function.
+	parameters map[expr.Scalar]int
 	// recourseCosts are the second stage's fixed costs of first-stage columns, and its fixed constant.
 	recourseCosts []model.Change
 }
 
 func (r *reader) newEvaluator() *expr.Evaluator {
-	return &expr.Evaluator{Scope: r, Tape: &r.tape, Budget: r.budget}
+	return &expr.Evaluator{Scope: r, Tape: &r.tape, Budget: r.budget, Parameter: r.parameter}
 }
 
 func (r *reader) readHeading() error {
@@ -82,7 +88,7 @@ func (r *reader) readHeading() error {
 	return name.must(scalarNode, `"name"`)
 }
 
-// checkOutline checks the version and the keys, and refuses the parts of the format that a problem cannot hold.
+// checkOutline checks the version and the keys.
 func (d *document) checkOutline() error {
 	root := d.root
 	version := root.get("version")
@@ -99,8 +105,8 @@ func (d *document) checkOutline() error {
 	case root.get("first_stage").absent():
 		return root.errorf(`a model file needs a "first_stage"`)
 	}
-	if key, value := root.entry("uncertainty"); !value.absent() {
-		return key.errorf("uncertainty sets are not supported; list scenarios instead")
+	if err := checkUncertainty(root); err != nil {
+		return err
 	}
 	if key, value := root.entry("scenarios"); !value.absent() && root.get("second_stage").absent() {
 		return key.errorf(`there are scenarios, but no "second_stage" for them to act on`)
@@ -110,32 +116,12 @@ func (d *document) checkOutline() error {
 			return err
 		}
 	}
-	return checkRisk(root.get("risk"))
+	return nil
 }
 
 func checkStage(stage *node, title string) error {
 	if stage.absent() {
 		return nil
 	}
-	for _, part := range [][2]string{{"disjunctions", "disjunctions are"}, {"logic", "logic is"}} {
-		if key, value := stage.entry(part[0]); !value.absent() && (value.kind != listNode || len(value.items) > 0) {
-			return key.errorf("%s not supported; use binary variables and linear constraints", part[1])
-		}
-	}
 	return stage.only(title, "variables", "minimize", "maximize", "constraints", "disjunctions", "logic")
-}
-
-func checkRisk(risk *node) error {
-	if risk.absent() {
-		return nil
-	}
-	kinds := []string{"expectation", "worst", "cvar", "tv", "wasserstein", "moments", "kl", "chi2", "polytope"}
-	switch kind := risk.get("kind"); {
-	case kind.absent() || kind.Text == kinds[0]:
-		return risk.only(`"risk" of the kind "expectation"`, "kind")
-	case slices.Contains(kinds, kind.Text):
-		return kind.errorf(`the risk kind %s is not supported; only "expectation" is`, text.Quote(kind.Text))
-	default:
-		return kind.errorf("%s is not a kind of risk%s", text.Quote(kind.Text), choices(kind.Text, kinds))
-	}
 }

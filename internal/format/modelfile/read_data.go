@@ -20,6 +20,9 @@ func (r *reader) readData() error {
 	if err != nil {
 		return err
 	}
+	if r.uncertain, err = r.declare(r.root.get("uncertainty"), "parameters", uncertainRole); err != nil {
+		return err
+	}
 	if err := r.declareScenarioParameters(); err != nil {
 		return err
 	}

@@ -18,6 +18,9 @@ const (
 	setRole role = iota
 	parameterRole
 	variableRole
+	termRole
+	uncertainRole
+	indexRole
 )
 
 type progress uint8
@@ -28,8 +31,8 @@ const (
 	defined
 )
 
-// declared is a set, a parameter or a variable. Sets and parameters are defined when first needed, so that their order
-// in the file does not matter.
+// declared is a name. Sets and parameters are defined when first needed, so that their order in the file
+// does not matter.
 type declared struct {
 	expr.Declaration
 	expr.Symbol
@@ -58,17 +61,30 @@ func (r *reader) declare(parent *node, section string, as role) ([]*declared, er
 		if err != nil {
 			return nil, err
 		}
-		if earlier := r.names[declaration.Name]; earlier != nil {
-			what := [...]string{"a set", "a parameter", "a variable"}[earlier.role]
-			if earlier.definition == nil {
-				what = "a parameter that scenarios set"
-			}
-			return nil, key.errorf("the name %s is already that of %s", text.Quote(declaration.Name), what)
+		if err := r.checkFree(declaration.Name, key); err != nil {
+			return nil, err
 		}
 		list[k] = &declared{Declaration: declaration, role: as, definition: mapping.items[k]}
 		r.names[declaration.Name] = list[k]
 	}
 	return list, nil
+}
+
+func (r *reader) checkFree(name string, key *node) error {
+	var what string
+	switch earlier := r.names[name]; {
+	case r.evaluator.Running(name):
+		what = "an index"
+	case earlier == nil:
+		return nil
+	case earlier.definition == nil:
+		what = "a parameter that scenarios set"
+	default:
+		what = [...]string{
+			"a set", "a parameter", "a variable", "a term of a disjunction", "an uncertain parameter", "an index",
+		}[earlier.role]
+	}
+	return key.errorf("the name %s is already that of %s", text.Quote(name), what)
 }
 
 func (r *reader) Has(name string) bool { return r.names[name] != nil }
@@ -84,6 +100,9 @@ func (r *reader) Lookup(reference *expr.Node) (*expr.Symbol, error) {
 		return nil, err
 	}
 	switch {
+	case d.role == uncertainRole && !r.admitsUncertain:
+		return nil, reference.Errorf("%s is an uncertain parameter, so only a constraint of the second stage can use it; "+
+			"state this as one", text.Quote(d.Name))
 	case r.stage == model.First && d.stage == model.Second:
 		return nil, reference.Errorf("%s is a variable of the second stage, so the first stage cannot use it",
 			text.Quote(d.Name))
@@ -97,7 +116,7 @@ func (r *reader) Lookup(reference *expr.Node) (*expr.Symbol, error) {
 
 func (r *reader) define(d *declared, neededAt expr.Span) error {
 	switch {
-	case d.progress == defined || d.role == variableRole:
+	case d.progress == defined || d.role >= variableRole:
 		return nil
 	case d.progress == underWay:
 		return neededAt.Errorf("%s is defined in terms of itself", text.Quote(d.Name))

@@ -16,6 +16,8 @@ type randomNumber struct {
 	term  int // a coefficient's place in its row
 	// added says that the value comes on top of the core's, and binary that it bounds a binary variable.
 	added, binary bool
+	// moved says that the value is a constraint's constant, which changes sides.
+	moved bool
 }
 
 // place returns a fixed number. A random one is 0 until the scenarios are read.
@@ -25,6 +27,17 @@ func (r *reader) place(n randomNumber) (float64, error) {
 	}
 	r.random = append(r.random, n)
 	return 0, r.budget.Store(namedSize, n.at)
+}
+
+// parameter gives a random value inside a function its entry among the problem's parameters.
+func (r *reader) parameter(value expr.Scalar, at expr.Span) (int, error) {
+	if item, known := r.parameters[value]; known {
+		return item, nil
+	}
+	item := len(r.p.Parameters)
+	r.parameters[value], r.p.Parameters = item, append(r.p.Parameters, 0)
+	_, err := r.place(randomNumber{Target: model.Target{Field: model.Parameter, Row: item}, value: value, at: at})
+	return item, err
 }
 
 func (n *randomNumber) from(tape *expr.Tape) (float64, error) {
@@ -38,7 +51,7 @@ func (n *randomNumber) from(tape *expr.Tape) (float64, error) {
 		return min(value, 1), nil
 	case n.Field != model.Lower && n.Field != model.Upper && math.IsInf(value, 0):
 		return 0, n.at.Errorf("a coefficient or the constant of %s is infinite, or 1e30 or more in size", n.at.Quoted())
-	case n.Field == model.RHS: // the constant changes sides
+	case n.moved:
 		return 0 - value, nil
 	}
 	return value, nil
@@ -56,6 +69,8 @@ func (n *randomNumber) inCore(p *model.Problem) *float64 {
 		return &p.Columns[n.Column].Lower
 	case model.Upper:
 		return &p.Columns[n.Column].Upper
+	case model.Parameter:
+		return &p.Parameters[n.Row]
 	default:
 		return &p.Constant
 	}

@@ -183,13 +183,16 @@ func (r *reader) warn(doubt error) { r.warnings = append(r.warnings, r.explain(d
 func (r *reader) readScenarios() error {
 	count := r.scenarios.count()
 	if count == 0 {
-		r.payRecourseCosts(1)
-		return nil
+		return r.payRecourseCosts(1)
 	}
 	if err := r.resolveKeys(); err != nil {
 		return err
 	}
 	if err := r.checkUnused(); err != nil {
+		return err
+	}
+	vectors, err := r.newVectors()
+	if err != nil {
 		return err
 	}
 	outcomes := make([]model.Outcome, count)
@@ -200,7 +203,7 @@ func (r *reader) readScenarios() error {
 		scenario, outcome := r.scenarios.at(k), &outcomes[k]
 		err := r.identify(scenario, outcome, names, weighted)
 		if err == nil {
-			buffer, err = r.play(scenario, buffer[:0], k == 0)
+			buffer, err = r.play(scenario, vectors, buffer[:0], k == 0)
 		}
 		if err != nil {
 			return inScenario(err, scenario, outcome.Name, k)
@@ -210,8 +213,10 @@ func (r *reader) readScenarios() error {
 	if !weighted {
 		total = 1
 	}
-	r.p.Factors = []model.Factor{{Outcomes: outcomes}}
-	r.payRecourseCosts(total)
+	r.p.Factors, r.p.Data = []model.Factor{{Outcomes: outcomes}}, vectors.complete()
+	if err := r.payRecourseCosts(total); err != nil {
+		return err
+	}
 	return r.checkTotal(total)
 }
 
@@ -250,14 +255,21 @@ func (r *reader) fixedNumber(n *node) (float64, error) {
 }
 
 // play runs the tape on a scenario's data, and appends the scenario's differences from the core.
-func (r *reader) play(scenario *node, into []model.Change, first bool) ([]model.Change, error) {
+func (r *reader) play(scenario *node, vectors *vectors, into []model.Change, first bool) ([]model.Change, error) {
 	for k, key := range scenario.keys {
 		s, sets := r.scenarios.settings[key.Text]
-		if !sets || !s.parameter.used && s.parameter.definition == nil {
+		if !sets {
+			continue
+		}
+		if !s.parameter.used && s.parameter.definition == nil { // it may be a remark, so it need not be a number
+			if value, err := r.number(r.newEvaluator(), scenario.items[k]); err == nil && !value.Random() {
+				vectors.set(datum{s.parameter, 0}, r.tape.Value(value))
+			}
 			continue
 		}
 		err := inlineEntries(scenario.items[k], s.shape, s.entry, func(entry int, cell *node) error {
 			value, err := r.fixedNumber(cell)
+			vectors.set(datum{s.parameter, entry}, value)
 			if in, used := s.parameter.inputs[entry]; err == nil && used && !r.tape.Set(in, value) {
 				return cell.errorf("%s is set twice", s.parameter.Shape.Label(s.parameter.Name, entry))
 			}
@@ -274,6 +286,7 @@ func (r *reader) play(scenario *node, into []model.Change, first bool) ([]model.
 	if err := r.tape.Run(); err != nil {
 		return nil, err
 	}
+	vectors.finish(&r.tape)
 	into, err := r.changes(into, first)
 	if err != nil {
 		return nil, err
@@ -300,7 +313,11 @@ func (r *reader) checkTotal(total float64) error {
 	case miss > tolerance.ProbabilityRefusal:
 		return key.errorf("the probabilities sum to %.8g, not 1; is a scenario missing or repeated?", total)
 	case miss > tolerance.ProbabilityWarning:
-		r.warn(key.errorf("the probabilities sum to %.8g, not 1; probabilities are used as written", total))
+		treatment := "used as written"
+		if !r.p.Risk.Neutral() {
+			treatment = "scaled to sum to 1"
+		}
+		r.warn(key.errorf("the probabilities sum to %.8g, not 1; probabilities are %s", total, treatment))
 	}
 	return nil
 }

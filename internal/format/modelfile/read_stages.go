@@ -2,11 +2,10 @@ package modelfile
 
 import (
 	"math"
-	"strconv"
 
 	"github.com/sunder-opt/sunder/internal/expr"
 	"github.com/sunder-opt/sunder/internal/format/numbers"
-	"github.com/sunder-opt/sunder/internal/format/text"
+	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
@@ -16,9 +15,10 @@ const namedSize = 4
 // stageText is a stage as the file has it.
 type stageText struct {
 	*node
-	stage     model.Stage
-	rowPrefix string
-	variables []*declared
+	stage        model.Stage
+	rowPrefix    string
+	variables    []*declared
+	disjunctions []disjunctionText
 }
 
 func (r *reader) readStages() (err error) {
@@ -36,10 +36,15 @@ func (r *reader) readStages() (err error) {
 		for _, d := range s.variables {
 			d.stage = s.stage
 		}
+		if err := r.declareTerms(s); err != nil {
+			return err
+		}
 	}
 	for _, s := range stages {
 		r.stage = s.stage
-		for _, step := range []func(*stageText) error{r.readVariables, r.readObjective, r.readConstraints} {
+		for _, step := range []func(*stageText) error{
+			r.readVariables, r.addIndicators, r.readObjective, r.readConstraints, r.readDisjunctions, r.readLogic,
+		} {
 			if err := step(s); err != nil {
 				return err
 			}
@@ -80,9 +85,12 @@ func (r *reader) readObjective(s *stageText) error {
 	if err != nil {
 		return err
 	}
-	form, err := r.evaluator.Linear(tree)
+	form, err := r.evaluator.Form(tree)
 	if err != nil {
 		return err
+	}
+	if form.Rest != nil {
+		r.addFunction(model.Function{Row: model.Objective, Stage: s.stage, Expression: *form.Rest}, tree.Span)
 	}
 	for _, term := range form.Terms {
 		column := &r.p.Columns[term.Column]
@@ -108,79 +116,28 @@ func (r *reader) setCost(cost *float64, n randomNumber, owner model.Stage, at *e
 	return err
 }
 
-func (r *reader) payRecourseCosts(totalProbability float64) {
+// payRecourseCosts moves the second stage's fixed costs to the core, where the probabilities sum to 1 or are scaled
+// to. Otherwise each scenario pays them, which stays right if a risk is chosen later.
+func (r *reader) payRecourseCosts(total float64) error {
 	core := numbers.In(r.p)
+	if !r.p.Risk.Neutral() {
+		total = 1
+	}
+	if math.Abs(total-1) <= tolerance.Cancellation {
+		for _, cost := range r.recourseCosts {
+			core.Set(cost.Target, core.Of(cost.Target)+total*cost.Value)
+		}
+		return nil
+	}
+	outcomes := r.p.Factors[0].Outcomes
+	if err := r.budget.Store(float64(len(outcomes))*float64(len(r.recourseCosts)), r.scenarios.key.span()); err != nil {
+		return err
+	}
 	for _, cost := range r.recourseCosts {
-		core.Set(cost.Target, core.Of(cost.Target)+totalProbability*cost.Value)
-	}
-}
-
-func (r *reader) readConstraints(s *stageText) error {
-	list, err := s.collection("constraints", listNode)
-	if err != nil {
-		return err
-	}
-	for k, item := range list.items {
-		if key, _ := item.entry("for_all"); key != nil {
-			return key.errorf("for_all constraints, which hold over a continuum, are not supported")
-		}
-		if err := item.must(scalarNode, "a constraint"); err != nil {
-			return err
-		}
-		constraint, err := expr.ParseConstraint(&item.Source)
-		if err != nil {
-			return err
-		}
-		name := s.rowPrefix + strconv.Itoa(k+1)
-		if err := r.evaluator.Each(constraint.Loop, func() error { return r.addRows(name, constraint) }); err != nil {
-			return err
+		cost.Value += core.Of(cost.Target)
+		for k := range outcomes {
+			outcomes[k].Changes = append(outcomes[k].Changes, cost)
 		}
 	}
 	return nil
-}
-
-// addRows adds a row for each link of a chain.
-func (r *reader) addRows(name string, chain expr.Constraint) error {
-	for k, relation := range chain.Relations {
-		form, err := r.evaluator.Difference(chain.Sides[k], chain.Sides[k+1])
-		if err != nil {
-			return err
-		}
-		row := model.Row{Name: name, Sense: [...]model.Sense{
-			expr.Equal: model.Equal, expr.LessEqual: model.LessEqual, expr.GreaterEqual: model.GreaterEqual,
-		}[relation]}
-		if len(chain.Relations) > 1 {
-			row.Name += "." + strconv.Itoa(k+1)
-		}
-		row.Name += r.evaluator.Subscripts()
-		if err := r.addRow(row, form, chain.Span); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (r *reader) addRow(row model.Row, form expr.Form, at expr.Span) (err error) {
-	if !form.Constant.Random() {
-		rhs := text.Widen(-r.tape.Value(form.Constant))
-		if row.Sense == model.LessEqual && math.IsInf(rhs, 1) || row.Sense == model.GreaterEqual && math.IsInf(rhs, -1) {
-			return nil
-		}
-	}
-	i := len(r.p.Rows)
-	rhs := randomNumber{Target: model.Target{Field: model.RHS, Row: i}, value: form.Constant, at: at}
-	if row.RHS, err = r.place(rhs); err != nil {
-		return err
-	}
-	row.Terms = make([]model.Term, len(form.Terms))
-	for k, term := range form.Terms {
-		target := model.Target{Field: model.Coefficient, Row: i, Column: term.Column}
-		coefficient, err := r.place(randomNumber{Target: target, value: term.Coefficient, at: at, term: k})
-		if err != nil {
-			return err
-		}
-		row.Terms[k] = model.Term{Column: term.Column, Coefficient: coefficient}
-	}
-	r.p.Rows = append(r.p.Rows, row)
-	return r.budget.Store(namedSize, at)
 }

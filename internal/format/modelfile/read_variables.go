@@ -14,6 +14,10 @@ type variableDomain struct {
 	column       model.Column
 	binary       bool
 	lower, upper *expr.Node
+	// A semicontinuous variable has small, which may be nil too, and a discrete one has values.
+	semicontinuous bool
+	small          *expr.Node
+	values         []expr.Repeated
 }
 
 func (r *reader) readVariables(s *stageText) error {
@@ -30,7 +34,7 @@ func (r *reader) readVariables(s *stageText) error {
 		}
 		d.Column, domain.column.Stage = len(r.p.Columns), s.stage
 		r.p.Columns = slices.Grow(r.p.Columns, int(d.Shape.Size()))
-		err = r.evaluator.Each(&expr.Loop{Bindings: d.Bindings}, func() error { return r.addColumn(d.Name, domain) })
+		err = r.evaluator.Each(&expr.Loop{Bindings: d.Bindings}, func() error { return r.addVariable(d, domain) })
 		if err != nil {
 			return err
 		}
@@ -47,24 +51,26 @@ func readDomain(d *declared) (domain variableDomain, err error) {
 		return domain, d.Errorf("%s needs a type, such as continuous, or a mapping of type, lower and upper",
 			text.Quote(d.Name))
 	}
-	if key, _ := definition.entry("values"); key != nil {
-		return domain, key.errorf("variables with a list of values are not supported; use a binary variable for each")
+	if definition.get("values") != nil {
+		return readValues(definition)
 	}
 	if domain, err = domainOfType(definition.get("type")); err != nil {
 		return domain, err
 	}
-	if err := definition.only("a variable", "type", "lower", "upper"); err != nil {
+	if key, _ := definition.entry("small"); key != nil && !domain.semicontinuous {
+		return domain, key.errorf(`only a variable of the type "semicontinuous" has "small"`)
+	}
+	if err := definition.only("a variable", "type", "lower", "upper", "small", "values"); err != nil {
 		return domain, err
 	}
-	if lower := definition.get("lower"); lower != nil {
-		if domain.lower, err = lower.expression("a bound"); err != nil {
-			return domain, err
+	for k, bound := range []**expr.Node{&domain.lower, &domain.upper, &domain.small} {
+		if value := definition.get([...]string{"lower", "upper", "small"}[k]); value != nil {
+			if *bound, err = value.expression("a bound"); err != nil {
+				return domain, err
+			}
 		}
 	}
-	if upper := definition.get("upper"); upper != nil {
-		domain.upper, err = upper.expression("a bound")
-	}
-	return domain, err
+	return domain, nil
 }
 
 func domainOfType(name *node) (variableDomain, error) {
@@ -81,17 +87,23 @@ func domainOfType(name *node) (variableDomain, error) {
 	case "free":
 		domain.column.Lower = math.Inf(-1)
 	case "semicontinuous":
-		return domain, name.errorf("semicontinuous variables are not supported; use a binary variable as a switch")
+		domain.semicontinuous = true
 	default:
 		return domain, name.errorf("%s is not a type of variable%s", text.Quote(name.Text),
-			choices(name.Text, []string{"continuous", "integer", "binary", "free"}))
+			choices(name.Text, []string{"continuous", "integer", "binary", "free", "semicontinuous"}))
 	}
 	return domain, nil
 }
 
-func (r *reader) addColumn(name string, domain variableDomain) error {
+func (r *reader) addVariable(d *declared, domain variableDomain) error {
 	column := domain.column
-	column.Name = name + r.evaluator.Subscripts()
+	column.Name = d.Name + r.evaluator.Subscripts(0)
+	switch {
+	case domain.semicontinuous:
+		return r.addSemicontinuous(column, domain, d.Span)
+	case domain.values != nil:
+		return r.addDiscrete(column, domain.values, d.Span)
+	}
 	if err := r.setBound(&column.Lower, model.Lower, domain.lower, domain.binary); err != nil {
 		return err
 	}

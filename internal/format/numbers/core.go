@@ -29,7 +29,8 @@ func (c *Core) Of(t model.Target) float64 {
 	return 0
 }
 
-// Set changes the problem in place, so its columns and rows must be the caller's own. A row's terms need not be.
+// Set changes the problem in place, so its columns, rows and parameters must be the caller's own. A row's terms need
+// not be.
 func (c *Core) Set(t model.Target, value float64) {
 	switch t.Field {
 	case model.Range:
@@ -62,6 +63,8 @@ func (c *Core) find(t model.Target) *float64 {
 		return &c.p.Columns[t.Column].Lower
 	case model.Upper:
 		return &c.p.Columns[t.Column].Upper
+	case model.Parameter:
+		return &c.p.Parameters[t.Row]
 	default:
 		return &c.p.Constant
 	}
