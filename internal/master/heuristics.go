@@ -51,7 +51,7 @@ func (t *tree) searchFrom(ctx context.Context, n *node, x []float64, start *warm
 // search rounds x and perhaps dives from it, and polishes what either finds. It leaves the LP's bounds and basis as
 // they were, but not its solution.
 func (t *tree) search(ctx context.Context, x []float64, start *warmStart, withDive bool) error {
-	if err := t.flipAndSwap(ctx, t.roundings(x)); err != nil || !withDive || t.convexifies() {
+	if err := t.flipAndSwap(ctx, t.roundings(x)); err != nil || !withDive || t.convexifies() || t.problem.Nonconvex != nil && t.incumbent != nil {
 		return err
 	}
 	before := t.state.Incumbent

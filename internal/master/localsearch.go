@@ -48,6 +48,7 @@ func (t *tree) flipAndSwap(ctx context.Context, starts []guess) error {
 		return err
 	}
 	current := []guess{slices.MinFunc(starts, byRating)}
+	last, best := guess{}, guess{estimate: math.Inf(1)}
 	for moves, pricings := 0, 0; moves < mostMoves && pricings < mostPricings; moves++ {
 		next, err := t.bestMove(ctx, current[0])
 		if err != nil {
@@ -61,14 +62,21 @@ func (t *tree) flipAndSwap(ctx context.Context, starts []guess) error {
 			break
 		}
 		pricings++
-		if err := t.priceWhole(ctx, current[0].x); err != nil {
+		if slices.Equal(current[0].x, last.x) {
+			break
+		}
+		priced, err := t.price(ctx, oracle.Point{X: current[0].x})
+		if err != nil {
 			return err
+		}
+		if last = (guess{x: current[0].x, estimate: priced.value}); !priced.exact && last.estimate < best.estimate {
+			best = last
 		}
 		if err := t.rate(ctx, current); err != nil {
 			return err
 		}
 	}
-	return nil
+	return t.priceBest(ctx, best)
 }
 
 // bestMove returns the neighbour that is rated best, or nil if none is better than the current point.

@@ -26,23 +26,29 @@ const (
 	// strengtheningRounds bounds the rounds of strengthened cuts, each of which must close strengtheningGain of the gap.
 	strengtheningRounds = 20
 	strengtheningGain   = 0.1
+	// wideGap is the relative gap at the root from which they are dearer to do without.
+	wideGap = 0.03
+	// promisingShare is the part of the gap that a point's relaxation must promise to close for a heuristic to price it.
+	promisingShare = 0.5
 	// convexifiedShare is the part of a node's gap that convexified cuts must be able to close for more to be asked.
 	convexifiedShare = 0.15
 )
 
-// priceWhole prices a whole point far enough to make it the incumbent if it is a better one.
-func (s *solver) priceWhole(ctx context.Context, x []float64) error {
-	priced, err := s.price(ctx, oracle.Point{X: x})
-	if err != nil || priced.exact || priced.value >= s.cutoff() {
-		return err
+// priceBest prices exactly a search's best point, of which only the relaxation is known, if that promises enough.
+func (t *tree) priceBest(ctx context.Context, best guess) error {
+	if best.x == nil || t.incumbent != nil && best.estimate > t.cutoff()-promisingShare*t.remainingGap(t.state.Bound) {
+		return nil
 	}
-	_, err = s.ask(ctx, oracle.Point{X: x}, nil)
+	_, err := t.ask(ctx, oracle.Point{X: best.x}, nil)
 	return err
 }
 
 // strengthenRoot adds rounds of Lagrangian cuts while they pay.
 func (t *tree) strengthenRoot(ctx context.Context, reached verdict) (_ verdict, err error) {
 	for round := 0; round < strengtheningRounds && reached.open && reached.split == nil; round++ {
+		if t.incumbent != nil && t.remainingGap(reached.bound) < wideGap*math.Abs(reached.bound) {
+			break
+		}
 		t.proveRoot(reached)
 		before, point := reached.bound, t.atOptimum(slices.Clone(t.relaxation.x))
 		point.Query = oracle.Strengthened

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
@@ -29,7 +31,13 @@ func (t *search) explore(ctx context.Context, n *node) ([]node, error) {
 		t.discarded = min(t.discarded, n.bound)
 		return nil, nil
 	}
-	path := t.fixByReducedCosts(n, r)
+	path := n.path
+	if path == nil {
+		t.rootBound, t.rootReduced, t.rootSolve = r.Value, slices.Clone(r.Reduced), t.Work.Solves
+		t.fixGlobally()
+	} else {
+		path = t.fixByReducedCosts(n, r)
+	}
 	column, value, err := t.chooseColumn(ctx, r)
 	if err != nil {
 		return nil, err
@@ -113,19 +121,22 @@ func (t *search) offWhole(column int, z []float64) float64 {
 	return math.Abs(v - math.Round(v))
 }
 
-func (t *search) offer(z []float64, cost float64) {
+func (t *search) offer(z []float64, cost float64) { t.offerWithin(z, cost, t.lower, t.upper) }
+
+func (t *search) offerWithin(z []float64, cost float64, lower, upper []float64) {
 	if cost >= t.best.Objective {
 		return
 	}
-	t.best.X, t.best.Objective = slices.Clone(z), cost
+	t.best.X = slices.Clone(z)
 	for j, v := range z {
-		t.best.X[j] = min(max(v, t.lower[j]), t.upper[j])
+		t.best.X[j] = min(max(v, lower[j]), upper[j])
 	}
 	for _, j := range t.integers {
-		t.best.X[j] = min(max(math.Round(z[j]), t.lower[j]), t.upper[j]) + 0 // adding zero turns -0 into 0
+		t.best.X[j] = min(max(math.Round(z[j]), lower[j]), upper[j]) + 0 // adding zero turns -0 into 0
 	}
+	t.best.Objective = t.program.Constant + floats.Dot(t.cost, t.best.X)
 	if t.goal.Found != nil {
-		t.goal.Found(t.best.X, cost)
+		t.goal.Found(t.best.X, t.best.Objective)
 	}
 }
 
@@ -150,6 +161,9 @@ func (t *search) strengthenRoot(ctx context.Context, n *node, r Relaxation) (_ R
 			return r, false, err
 		}
 	}
+	if t.disposable {
+		return t.cutRoot(ctx, n, r)
+	}
 	if t.goal.Start == nil {
 		return r, true, nil
 	}
@@ -172,11 +186,7 @@ func (t *search) fixByReducedCosts(n *node, r Relaxation) *change {
 		if d < 0 {
 			at = t.upper[j]
 		}
-		if n.path == nil {
-			t.rootLower[j], t.rootUpper[j] = at, at
-		} else {
-			path = &change{path, j, at, at}
-		}
+		path = &change{path, j, at, at}
 	}
 	return path
 }

@@ -73,8 +73,15 @@ type search struct {
 	nodeLower, nodeUpper []float64
 	// step divides the difference between any two solutions' costs, or is 0.
 	step float64
-	best lp.Optimum
-	open queue
+	// whole marks the integer columns, and the others that are whole at every optimum for a choice of those.
+	whole []bool
+	// rootBound and rootReduced are the root's duals, from the solve numbered rootSolve. They were last used for the
+	// cutoff fixedFor, and nothing that they have fixed away costs less than fixedBound.
+	rootBound, fixedFor, fixedBound float64
+	rootReduced, rootPoint          []float64
+	rootSolve                       int64
+	best                            lp.Optimum
+	open                            queue
 	// discarded is the least bound of all that was given up.
 	discarded float64
 	unbounded bool
@@ -85,9 +92,10 @@ type search struct {
 func (s *Solver) Optimize(ctx context.Context, goal Goal) (lp.Optimum, error) {
 	t := &search{
 		Solver: s, goal: goal, rootLower: slices.Clone(s.lower), rootUpper: slices.Clone(s.upper),
-		nodeLower: slices.Clone(s.lower), nodeUpper: slices.Clone(s.upper), step: s.costStep(),
-		best: lp.Optimum{Objective: math.Inf(1)}, discarded: math.Inf(1),
+		nodeLower: slices.Clone(s.lower), nodeUpper: slices.Clone(s.upper),
+		best: lp.Optimum{Objective: math.Inf(1)}, discarded: math.Inf(1), fixedFor: math.Inf(1), fixedBound: math.Inf(1),
 	}
+	t.step, t.whole = s.costStep()
 	if s.pseudo == nil {
 		s.pseudo = make([]pseudoCost, len(s.cost)+1)
 	}
@@ -123,7 +131,15 @@ func (t *search) run(ctx context.Context) error {
 				heap.Push(&t.open, n)
 				return nil
 			}
-			children, err := t.explore(ctx, &n)
+			if t.restartDue() {
+				heap.Push(&t.open, n)
+				return t.restart(ctx)
+			}
+			err := t.annealAgain(ctx)
+			var children []node
+			if err == nil {
+				children, err = t.explore(ctx, &n)
+			}
 			if err != nil {
 				heap.Push(&t.open, n)
 				return err
@@ -163,7 +179,7 @@ func (t *search) cutoff() float64 {
 }
 
 func (t *search) bound() float64 {
-	bound := min(t.discarded, t.best.Objective)
+	bound := min(t.discarded, t.fixedBound, t.best.Objective)
 	if len(t.open) > 0 {
 		bound = min(bound, t.open[0].bound)
 	}

@@ -36,6 +36,10 @@ type Solver struct {
 	basis  lp.Basis
 	// sidesMoved says that the rows are not the program's, so Tighten has nothing to go by.
 	sidesMoved bool
+	// disposable says that the solver serves one search, whose cuts may rest on its bounds.
+	disposable bool
+	// structural counts the leading rows that are constraints, where the rest of the program's are cuts.
+	structural int
 }
 
 const kept = math.MaxInt64
@@ -43,7 +47,7 @@ const kept = math.MaxInt64
 // New loads a flat program, which must not change until the solver is closed.
 func New(backend lp.Backend, p *program.Program) (*Solver, error) {
 	s := &Solver{
-		backend: backend, program: p, rows: slices.Clone(p.Rows),
+		backend: backend, program: p, structural: len(p.Rows), rows: slices.Clone(p.Rows),
 		cost: slices.Clone(p.Cost), lower: slices.Clone(p.Lower), upper: slices.Clone(p.Upper),
 	}
 	for k := range p.Curves {
@@ -130,14 +134,25 @@ func (s *Solver) purge() {
 	if s.Work.Solves < s.purged+patience/3 || len(s.rows) < len(s.program.Rows)+leastPurge {
 		return
 	}
-	s.purged, s.basis = s.Work.Solves, s.lp.Basis(s.basis)
-	var leaving []int
+	s.purged = s.Work.Solves
+	if leaving := s.slackSince(s.Work.Solves - patience); len(leaving) >= max(leastPurge, len(s.rows)/10) {
+		s.remove(leaving)
+	}
+}
+
+// slackSince lists the cuts that have not been binding from the given solve on.
+func (s *Solver) slackSince(solve int64) (rows []int) {
+	s.basis = s.lp.Basis(s.basis)
 	for i, used := range s.lastUsed {
-		if used < s.Work.Solves-patience && s.basis[len(s.cost)+i] == lp.Basic {
-			leaving = append(leaving, i)
+		if used < solve && s.basis[len(s.cost)+i] == lp.Basic {
+			rows = append(rows, i)
 		}
 	}
-	if len(leaving) < max(leastPurge, len(s.rows)/10) {
+	return rows
+}
+
+func (s *Solver) remove(leaving []int) {
+	if len(leaving) == 0 {
 		return
 	}
 	s.lp.DeleteRows(leaving)

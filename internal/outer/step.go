@@ -12,45 +12,42 @@ func isWhole(v float64) bool {
 	return math.IsInf(v, 0) || v == math.Round(v) && math.Abs(v) < mostWhole
 }
 
-// costStep returns 1 if the best solution for any choice of the integer columns costs a whole number, up to a constant,
-// and otherwise 0. A continuous column with a cost must then be the only slack of a row of whole numbers.
-func (s *Solver) costStep() float64 {
+// costStep marks the columns that are whole at some optimum for each choice of the integer columns: those, and each
+// continuous one that is the only slack of rows of whole numbers. The step is 1 if only such columns cost anything, and
+// all a whole number; otherwise it is 0.
+func (s *Solver) costStep() (step float64, whole []bool) {
 	p := s.program
-	free := func(j int32) bool {
+	whole = make([]bool, len(s.cost))
+	for j := range whole {
+		whole[j] = p.Integer[j] || len(p.Curves) == 0 && isWhole(s.lower[j]) && isWhole(s.upper[j])
+	}
+	loose := func(j int32) bool {
 		if s.lower[j] == s.upper[j] {
 			return !isWhole(s.lower[j])
 		}
 		return !p.Integer[j]
 	}
-	costly := false
-	for j, c := range s.cost {
-		if s.lower[j] == s.upper[j] || c == 0 {
-			continue
-		}
-		if !isWhole(c) || !p.Integer[j] && !(isWhole(s.lower[j]) && isWhole(s.upper[j])) {
-			return 0
-		}
-		costly = costly || !p.Integer[j]
-	}
-	if !costly {
-		return 1
-	}
-	if len(p.Curves) > 0 {
-		return 0
-	}
 	for i := range s.rows {
 		if s.lastUsed[i] != kept {
 			continue
 		}
-		row, slacks, whole, priced := &s.rows[i], 0, true, false
+		row := &s.rows[i]
+		slacks, plain := 0, isWhole(row.Lower) && isWhole(row.Upper)
 		for k, j := range row.Index {
-			if whole = whole && isWhole(row.Value[k]); free(j) {
-				slacks, whole, priced = slacks+1, whole && math.Abs(row.Value[k]) == 1, priced || s.cost[j] != 0
+			if plain = plain && isWhole(row.Value[k]); loose(j) {
+				slacks, plain = slacks+1, plain && math.Abs(row.Value[k]) == 1
 			}
 		}
-		if priced && (slacks > 1 || !whole || !isWhole(row.Lower) || !isWhole(row.Upper)) {
-			return 0
+		if slacks > 1 || !plain {
+			for _, j := range row.Index {
+				whole[j] = p.Integer[j]
+			}
 		}
 	}
-	return 1
+	for j, c := range s.cost {
+		if s.lower[j] != s.upper[j] && c != 0 && !(whole[j] && isWhole(c)) {
+			return 0, whole
+		}
+	}
+	return 1, whole
 }
