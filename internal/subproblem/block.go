@@ -53,6 +53,8 @@ func Flatten(
 	p, err := template.Scenario(scenario.Changes)
 	switch {
 	case err != nil:
+	case settings.Way == NormalForm:
+		p, err = reform.NormalForm(ctx, backend, p)
 	default:
 		p, err = reform.Flatten(ctx, backend, p, settings.Style)
 	}
