@@ -93,6 +93,22 @@ func (s *Solver) SetSides(row int, lower, upper float64) {
 	s.lp.SetRowBounds(row, lower, upper)
 }
 
+// SetCoefficient changes an entry that one of the program's rows has, under the conditions of SetSides.
+func (s *Solver) SetCoefficient(row int, column int32, value float64) {
+	r := &s.rows[row]
+	if k := slices.Index(r.Index, column); r.Value[k] != value {
+		r.Value, s.sidesMoved = slices.Clone(r.Value), true
+		r.Value[k] = value
+		s.lp.SetCoefficient(row, int(column), value)
+	}
+}
+
+// Basis returns the states of the columns and rows of [Solver.LP].
+func (s *Solver) Basis() lp.Basis { return s.lp.Basis(nil) }
+
+// SetBasis starts the next solve from a basis, which is repaired if need be.
+func (s *Solver) SetBasis(basis lp.Basis) { s.lp.SetBasis(basis) }
+
 // AddRows appends constraints that stay.
 func (s *Solver) AddRows(rows []lp.Row) { s.add(rows, kept) }
 

@@ -23,6 +23,8 @@ const (
 	// boundRounds and boundExcess are how closely an LP for a bound follows the curves.
 	boundRounds = 50
 	boundExcess = 1e-4
+	// emptinessRounds takes their place where the only question is whether there is a solution.
+	emptinessRounds = 3
 	// far is where a curve is asked whether it minds a column without a bound.
 	far = 1e9
 )
@@ -53,7 +55,11 @@ func (g *gauge) most(ctx context.Context, row *lp.Row, sign float64) (float64, e
 	for k, j := range row.Index {
 		g.solver.SetCost(int(j), -sign*row.Value[k])
 	}
-	r, err := g.solver.Relax(ctx, outer.Limits{Excess: boundExcess, Rounds: boundRounds})
+	limits := outer.Limits{Excess: boundExcess, Rounds: boundRounds}
+	if len(row.Index) == 0 {
+		limits.Rounds = emptinessRounds
+	}
+	r, err := g.solver.Relax(ctx, limits)
 	for _, j := range row.Index {
 		g.solver.SetCost(int(j), 0)
 	}

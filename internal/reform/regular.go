@@ -43,13 +43,27 @@ func Splits(p *program.Program) [][]int32 {
 }
 
 // Term returns p flattened by hulls and with every bound that could be derived, to be one term of a union. It is nil if
-// the bounds show p to have no solution.
+// the bounds or an LP show p to have no solution.
 func Term(ctx context.Context, backend lp.Backend, p *program.Program) (*program.Program, error) {
 	d := newDraft(p)
 	if feasible, err := d.settle(ctx); err != nil || !feasible {
 		return nil, err
 	}
-	return d.flatten(ctx, backend, Hull)
+	return d.term(ctx, backend)
+}
+
+// term returns a settled draft as a term, or nil if an LP shows it to be empty.
+func (d *draft) term(ctx context.Context, backend lp.Backend) (*program.Program, error) {
+	term, err := d.flatten(ctx, backend, Hull)
+	if err != nil {
+		return nil, err
+	}
+	g := newGauge(backend, term)
+	defer g.close()
+	if most, err := g.most(ctx, &lp.Row{}, 1); err != nil || math.IsInf(most, -1) {
+		return nil, err
+	}
+	return term, nil
 }
 
 // Regular returns a flat program with p's columns first and p's solutions, whose relaxation is the hull relaxation of
@@ -217,7 +231,7 @@ func (l *lister) terms(ctx context.Context, p *program.Program, conjunct []int32
 			d.Upper[j], above.Lower[j], open = middle, middle+1, append(open, d, above)
 			continue
 		}
-		term, err := l.leaf(ctx, d)
+		term, err := d.term(ctx, l.backend)
 		if err != nil {
 			return nil, err
 		}
@@ -226,18 +240,4 @@ func (l *lister) terms(ctx context.Context, p *program.Program, conjunct []int32
 		}
 	}
 	return terms, nil
-}
-
-// leaf returns a settled draft as a term, or nil if an LP shows it to be empty.
-func (l *lister) leaf(ctx context.Context, d *draft) (*program.Program, error) {
-	term, err := d.flatten(ctx, l.backend, Hull)
-	if err != nil {
-		return nil, err
-	}
-	g := newGauge(l.backend, term)
-	defer g.close()
-	if most, err := g.most(ctx, &lp.Row{}, 1); err != nil || math.IsInf(most, -1) {
-		return nil, err
-	}
-	return term, nil
 }
