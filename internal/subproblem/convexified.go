@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+"github.com/sunder-opt/sunder/internal/liftproject"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -29,6 +30,7 @@ type envelope struct {
 	supports []support
 	// asked is the latest point, which is convexified more exactly if it comes again.
 	asked []float64
+parametric *liftproject.Convexifier
 }
 
 func (e *envelope) close() {}
@@ -45,6 +47,9 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 	if err != nil || !r.value.Bound || math.IsInf(r.value.Cost, 0) {
 		return r, err
 	}
+	if b.shard.Settings.Way == LiftProject {
+		return b.refined(ctx, q)
+	}
 	accuracy := accuracyShare * b.shard.Settings.Gap
 	if slices.Equal(b.asked, q.x) {
 		accuracy /= 100
@@ -54,6 +59,18 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 	r, err = b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
 	b.keepSupport(q, r)
 	return r, err
+}
+
+// refined is a step of Algorithm 2: it adds parametric cuts to the relaxation, until its solution is whole or they stall.
+func (b *block) refined(ctx context.Context, q *question) (reply, error) {
+	if b.parametric == nil {
+		b.parametric = liftproject.New(b.backend, b.fixed, b.flat, b.shard.Template.First.Rows)
+	}
+	r, _, err := b.parametric.Refine(ctx, q.x, math.Inf(1))
+	if err != nil {
+		return reply{}, err
+	}
+	return b.replyOf(&r, q), nil
 }
 
 // strengthened returns a Lagrangian cut of bounded effort, as long as those pay.

@@ -11,6 +11,7 @@ package subproblem
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -28,7 +29,10 @@ const (
 	// doubtfulGrowth is how often the step may grow before the point is suspected of lying outside the feasible hull.
 	doubtfulGrowth = 3
 	// mostGrowth keeps the prices within what the master's arithmetic can use.
-	mostGrowth = 12
+	mostGrowth = 8
+	// inwardLean moves the point by that share of the way to the box's centre when prices are chosen, so that among
+	// equally high cuts the one that is highest inside wins.
+	inwardLean = 1e-4
 	// mostSamples bounds the solutions that a block keeps.
 	mostSamples = 400
 )
@@ -64,6 +68,8 @@ type ascent struct {
 	// best is the highest cut so far, and centre its prices.
 	best   oracle.Cut
 	centre []float64
+	// lean is what each price adds to the model's objective.
+lean []float64
 	// mix has the model's latest weight for each of its rows.
 	mix []float64
 }
@@ -85,7 +91,7 @@ func (b *block) lagrangian(ctx context.Context, q *question, from oracle.Cut, e 
 		return reply{}, err
 	}
 	defer a.model.Close()
-	if err := a.climb(ctx, !math.IsInf(exact, 1)); err != nil {
+	if err := a.climb(ctx, exact); err != nil {
 		return reply{}, err
 	}
 	if a.best.Feasibility {
@@ -124,9 +130,16 @@ func (b *block) newAscent(q *question, from oracle.Cut, weight float64, e effort
 			a.centre[at] = from.Slope[k]
 		}
 	}
+	cost := append(make([]float64, n), -1)
+	for k, j := range b.linking {
+		reach := max(1, math.Abs(q.x[j]))
+		middle := (max(q.lower[j], q.x[j]-reach) + min(q.upper[j], q.x[j]+reach)) / 2
+		cost[k] = inwardLean * (q.x[j] - middle)
+	}
+	a.lean = cost[:n]
 	var err error
 	a.model, err = b.backend.New(&lp.Problem{
-		Cost:  append(make([]float64, n), -1),
+		Cost: cost,
 		Lower: append(make([]float64, n), math.Inf(-1)), Upper: append(make([]float64, n), math.Inf(1)),
 	})
 	if err != nil {
@@ -165,9 +178,9 @@ func (a *ascent) add(s sample) {
 	a.model.AddRows([]lp.Row{row})
 }
 
-// climb raises the best cut. Unless the point is known to be inside the hull of the feasible first stages, it may end
-// with a feasibility cut.
-func (a *ascent) climb(ctx context.Context, inside bool) error {
+// climb raises the best cut towards the cost at the point, if that is known. Otherwise the point may lie outside the
+// hull of the feasible first stages, and the climb may end with a feasibility cut.
+func (a *ascent) climb(ctx context.Context, cost float64) error {
 	start := a.best.At(a.q.x)
 	steps := a.firstSteps()
 	for pricings, growth := 0, 0; pricings < a.pricings && growth < mostGrowth && !a.best.Feasibility; {
@@ -176,9 +189,9 @@ func (a *ascent) climb(ctx context.Context, inside bool) error {
 		if err != nil {
 			return err
 		}
-		slack := max(a.accuracy*math.Abs(height), tolerance.AbsoluteGap)
-		if !confined {
-			slack = max(slack, enoughShare*(height-max(start, min(a.q.estimate, height))))
+		slack := max(a.accuracy*math.Abs(height), tolerance.AbsoluteGap, enoughShare*(height-max(start, a.q.estimate)))
+		if cost-height <= slack {
+			return nil
 		}
 		grow := confined
 		if promise-height > slack {
@@ -198,7 +211,7 @@ func (a *ascent) climb(ctx context.Context, inside bool) error {
 		if !grow {
 			continue
 		}
-		if growth++; growth == doubtfulGrowth && !inside {
+		if growth++; growth == doubtfulGrowth && math.IsInf(cost, 1) {
 			if err := a.separateHull(ctx); err != nil {
 				return err
 			}
@@ -237,15 +250,18 @@ func (a *ascent) propose(ctx context.Context, steps []float64) (prices []float64
 		a.model.SetColumnBounds(k, a.centre[k]-step, a.centre[k]+step)
 	}
 	solution, err := a.model.Solve(ctx, lp.Options{})
+	if errors.Is(err, lp.ErrNumerical) {
+		return nil, math.Inf(-1), false, nil // the model only suggests prices, so the best cut so far stands
+	}
 	if err != nil || solution.Status != lp.Optimal {
 		return nil, math.Inf(-1), true, err
 	}
 	held := 0.0
 	for k, step := range steps {
-		held += math.Abs(solution.Reduced[k]) * step
+		held += max(0, math.Abs(solution.Reduced[k])-2*floats.Norm(a.lean, math.Inf(1))) * step
 	}
 	a.mix = append(a.mix[:0], solution.Duals...)
-	promise = -solution.Objective
+	promise = solution.X[len(steps)]
 	return slices.Clone(solution.X[:len(steps)]), promise, held > tolerance.Violation*(1+math.Abs(promise)), nil
 }
 
