@@ -32,9 +32,9 @@ func (a *analyst) refuse(e *model.Expression, format string, details ...any) for
 	return form{}
 }
 
-// convex returns the function's form, and refuses it unless sign × form is convex. Sign 0 asks for an affine form.
-func (a *analyst) convex(sign float64) (form, error) {
-	f := a.settled(&a.function.Expression)
+// convex returns e's form, and refuses it unless sign × form is convex. Sign 0 asks for an affine form.
+func (a *analyst) convex(e *model.Expression, sign float64) (form, error) {
+	f := a.settled(e)
 	if sign == 0 && !f.isAffine() {
 		a.refuse(f.atoms[0].source, "is nonlinear, so an equality or a range with it is not convex; use one inequality")
 	}

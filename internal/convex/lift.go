@@ -39,7 +39,7 @@ func LiftRow(f *model.Function, row lp.Row, space Space) (Lifting, error) {
 		return liftForAll(f, row, space)
 	}
 	l := lifter{analyst: newAnalyst(f, space)}
-	whole, err := l.convex(direction(row))
+	whole, err := l.convex(&f.Expression, direction(row))
 	if err != nil {
 		return Lifting{}, err
 	}
@@ -55,7 +55,7 @@ func LiftRow(f *model.Function, row lp.Row, space Space) (Lifting, error) {
 // LiftCost lifts sign × f, which is minimised. What is not convex is a *model.InputError.
 func LiftCost(f *model.Function, sign float64, space Space) (Lifting, error) {
 	l := lifter{analyst: newAnalyst(f, space)}
-	whole, err := l.convex(sign)
+	whole, err := l.convex(&f.Expression, sign)
 	if err != nil {
 		return Lifting{}, err
 	}
