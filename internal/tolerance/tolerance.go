@@ -63,6 +63,9 @@ const (
 // Pole is how far from 0 the argument of a logarithm or a negative power is kept, once a solution presses against it.
 const Pole = 1e-6
 
+// Index is how far an index may lie outside a where condition, as a share of the size of the indices' box.
+const Index = 1e-12
+
 // These decide when the search of an uncertainty set is complete.
 const (
 	// WorstCase is how far a scenario's cost may exceed the worst that was found, relative to it, and how far a

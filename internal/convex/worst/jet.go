@@ -47,7 +47,9 @@ type evaluator struct {
 func (f *Formula) evaluator(free []int) *evaluator { return f.differentiator(free, 0) }
 
 // curvatures makes an evaluator that finds Hessians too.
-func (f *Formula) curvatures(free []int) *evaluator { return f.differentiator(free, len(free)*len(free)) }
+func (f *Formula) curvatures(free []int) *evaluator {
+	return f.differentiator(free, len(free)*len(free))
+}
 
 func (f *Formula) differentiator(free []int, square int) *evaluator {
 	e := &evaluator{Formula: f, order: f.used(), free: free, jets: make([]jet, len(f.nodes)+1)}
