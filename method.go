@@ -23,6 +23,9 @@ func (j *job) chooseMethod(ctx context.Context) error {
 	if j.method == MethodRobustBenders || j.method == MethodCCG {
 		return refuse("the method %s is for problems with an uncertainty set, and this has none; use --method auto", j.method)
 	}
+	if j.method == MethodDual {
+		return j.prepareDual(ctx)
+	}
 	if j.discreteRecourse() {
 		return j.chooseForDiscreteRecourse()
 	}
@@ -86,7 +89,7 @@ func (j *job) chooseForDiscreteRecourse() error {
 		if mixed {
 			j.reason = fmt.Sprintf("the second stage has %s, and depends on %q, which is not binary", choice, link)
 		}
-	case MethodSpatial, MethodDual:
+	case MethodSpatial:
 	case MethodInteger, MethodHull, MethodLiftProject:
 		if mixed {
 			return refuse("the method %s proves optima only where the second stage depends on binary columns alone, and "+

@@ -63,6 +63,9 @@ func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if j.method == MethodExtensive {
 		return j.solveExtensive(ctx)
 	}
+	if j.method == MethodDual {
+		return j.solveDual(ctx)
+	}
 	return j.solveDecomposed(ctx)
 }
 

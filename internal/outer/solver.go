@@ -60,7 +60,9 @@ func New(backend lp.Backend, p *program.Program) (*Solver, error) {
 		}
 	}
 	var err error
-	s.lp, err = backend.New(&lp.Problem{Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: slices.Clone(s.rows)})
+	s.lp, err = backend.New(&lp.Problem{
+		Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: slices.Clone(s.rows), Epigraphs: p.Epigraphs,
+	})
 	return s, err
 }
 

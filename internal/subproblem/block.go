@@ -24,6 +24,7 @@ type block struct {
 	convex bool
 	// fixed solves the program at a first stage, and free, once needed, over a copy of the first stage.
 	fixed, free *outer.Solver
+	joint       *joint
 
 	// costs remembers exact costs by the linking columns' values, and start is the latest solution.
 	costs map[string]exactCost
@@ -85,6 +86,7 @@ func (b *block) close() {
 		b.free.Close()
 	}
 	b.envelope.close()
+	b.joint.close()
 }
 
 // freed returns the solver in which the first stage is a copy: whole, within its own rows and the box, and free of

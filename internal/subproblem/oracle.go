@@ -10,6 +10,8 @@ import (
 
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/backend"
+	"github.com/sunder-opt/sunder/internal/program"
+	"github.com/sunder-opt/sunder/internal/tableau"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -29,6 +31,9 @@ type Oracle struct {
 	room    int64
 	// idle counts the blocks in a row on which the current point's Lagrangian effort has gained nothing.
 	idle int
+	// first is the flat first stage, once a block has been priced with a copy of it.
+	first   *program.Program
+	tableau tableau.Solver
 }
 
 // Open returns a shard's oracle, which reads the shard until it is closed.
@@ -155,6 +160,8 @@ func (o *Oracle) ask(ctx context.Context, number int, point *oracle.Point, q *qu
 		return b.recede(ctx, q)
 	case point.Query == oracle.Priced:
 		return b.priced(ctx, q)
+	case point.Query == oracle.Held:
+		return b.held(ctx, q)
 	case point.Query == oracle.Relaxed || b.convex:
 		return b.relaxed(ctx, q)
 	case point.Query == oracle.Exact:

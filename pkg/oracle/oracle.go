@@ -56,6 +56,9 @@ const (
 	Priced
 	// Searched asks for the worst parameters in the part of an uncertainty set that the input describes.
 	Searched
+	// Held asks for the cost, and the output has the integer choices that lead to it. With such choices as its input it
+	// asks for their cost instead, and for cuts that need be valid only while they are held.
+	Held
 )
 
 // Answer is what the blocks say about one point.

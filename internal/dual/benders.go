@@ -1,0 +1,92 @@
+package dual
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/oracle"
+)
+
+const (
+	// mostBendersRounds ends a loop that neither converges nor stalls.
+	mostBendersRounds = 5000
+	// farthest is how far a ray must keep falling among curves to count as falling for ever.
+	farthest = 1e12
+)
+
+// benders cuts until the model is within a relative gap of the convex costs that the question asks about, or beyond the
+// cutoff.
+func (s *search) benders(ctx context.Context, m *model, question oracle.Point, gap float64) error {
+	for round, last := 0, []float64(nil); round < mostBendersRounds; round++ {
+		ray, err := m.solve(ctx)
+		if err == nil && ray != nil {
+			if err = s.blockRay(ctx, m, ray); err == nil {
+				continue
+			}
+		}
+		if err != nil || m.bound >= s.cutoff() || m.ready && !m.unsettled && slices.Equal(last, m.x) {
+			return err
+		}
+		question.X, last = m.x, slices.Clone(m.x)
+		answer, err := s.ask(ctx, question)
+		if err != nil {
+			return err
+		}
+		if err := s.noteFalling(answer.Values); err != nil {
+			return err
+		}
+		m.addBenders(answer.Cuts, m.violated)
+		if s.report(); !m.ready {
+			continue
+		}
+		cost, _, err := s.risk(ctx, s.wholeCosts(m.x, answer.Values))
+		if err != nil || cost-m.bound <= max(gap*math.Abs(m.bound), tolerance.AbsoluteGap/4) {
+			return err
+		}
+	}
+	return fmt.Errorf("%w: Benders cuts do not settle the relaxation; rescale the model", lp.ErrNumerical)
+}
+
+// noteFalling takes in the scenarios whose relaxations have no lower limit.
+func (s *search) noteFalling(values []oracle.Value) error {
+	for j, v := range values {
+		if math.IsInf(v.Cost, -1) && v.Source != "" && !s.costless[j] {
+			if s.costless[j], s.falling = true, v.Source+" is unbounded"; s.Worst == nil {
+				return errFalling
+			}
+		}
+	}
+	return nil
+}
+
+// blockRay adds cuts that the model's ray leaves, or else returns errFalling.
+func (s *search) blockRay(ctx context.Context, m *model, ray []float64) error {
+	leaves := func(row *lp.Row) bool { return row.Activity(ray) < -tolerance.Ray*floats.Norm(row.Value, math.Inf(1)) }
+	question := oracle.Point{X: ray, Ray: true}
+	for distance := 1.0; distance <= farthest; distance *= 8 {
+		answer, err := s.ask(ctx, question)
+		if err != nil || m.addBenders(answer.Cuts, leaves) > 0 {
+			return err
+		}
+		if !s.Curved {
+			break
+		}
+		// The answer to a ray knows only the curves' cuts so far.
+		question = oracle.Point{X: floats.AddScaledTo(make([]float64, len(ray)), m.x, distance, ray), Query: oracle.Relaxed}
+	}
+	s.falling = "the objective improves without limit along a direction of the first stage"
+	if s.Visible > 0 {
+		k := floats.MaxIdx(ray[:s.Visible])
+		if least := floats.MinIdx(ray[:s.Visible]); -ray[least] > ray[k] {
+			k = least
+		}
+		s.falling = fmt.Sprintf("the objective improves without limit as %q moves", s.First.Names[k])
+	}
+	return errFalling
+}
