@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-"github.com/sunder-opt/sunder/internal/liftproject"
+	"github.com/sunder-opt/sunder/internal/liftproject"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -29,8 +29,8 @@ type envelope struct {
 	samples  []sample
 	supports []support
 	// asked is the latest point, which is convexified more exactly if it comes again.
-	asked []float64
-parametric *liftproject.Convexifier
+	asked      []float64
+	parametric *liftproject.Convexifier
 }
 
 func (e *envelope) close() {}

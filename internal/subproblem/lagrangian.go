@@ -69,7 +69,7 @@ type ascent struct {
 	best   oracle.Cut
 	centre []float64
 	// lean is what each price adds to the model's objective.
-lean []float64
+	lean []float64
 	// mix has the model's latest weight for each of its rows.
 	mix []float64
 }
@@ -139,7 +139,7 @@ func (b *block) newAscent(q *question, from oracle.Cut, weight float64, e effort
 	a.lean = cost[:n]
 	var err error
 	a.model, err = b.backend.New(&lp.Problem{
-		Cost: cost,
+		Cost:  cost,
 		Lower: append(make([]float64, n), math.Inf(-1)), Upper: append(make([]float64, n), math.Inf(1)),
 	})
 	if err != nil {
