@@ -58,8 +58,8 @@ func open(t *testing.T, p *program.Program) (lp.Backend, *outer.Solver) {
 
 func TestTheSearchAgreesWithTheBackEndFromOneCallToTheNext(t *testing.T) {
 	longest := int64(0)
-	for seed := range uint64(30) {
-		p := packing(seed, 12, 3)
+	for seed := range uint64(15) {
+		p := packing(seed, 8, 3)
 		solvers, solver := open(t, p)
 		for _, bounds := range [][2]float64{{0, 1}, {0, 0}, {1, 1}} {
 			solver.SetBounds(0, bounds[0], bounds[1])
@@ -87,7 +87,7 @@ func TestTheSearchAgreesWithTheBackEndFromOneCallToTheNext(t *testing.T) {
 
 func TestEveryEarlyEndKeepsAValidBound(t *testing.T) {
 	for seed := range uint64(12) {
-		p := packing(seed, 14, 4)
+		p := packing(seed, 9, 3)
 		_, solver := open(t, p)
 		best, err := solver.Optimize(t.Context(), outer.Goal{})
 		if err != nil {

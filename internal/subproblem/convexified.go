@@ -2,10 +2,14 @@ package subproblem
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
+	"github.com/sunder-opt/sunder/internal/convexify"
 	"github.com/sunder-opt/sunder/internal/liftproject"
+	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -30,10 +34,15 @@ type envelope struct {
 	supports []support
 	// asked is the latest point, which is convexified more exactly if it comes again.
 	asked      []float64
+	hierarchy  *convexify.Hierarchy
 	parametric *liftproject.Convexifier
 }
 
-func (e *envelope) close() {}
+func (e *envelope) close() {
+	if e.hierarchy != nil {
+		e.hierarchy.Close()
+	}
+}
 
 // support is a cut with the box in which it is valid.
 type support struct {
@@ -55,10 +64,46 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 		accuracy /= 100
 	}
 	b.asked = append(b.asked[:0], q.x...)
+	if b.shard.Settings.Way == BasicSteps && b.boxed(q) {
+		stepped, settled, err := b.stepped(ctx, q, accuracy)
+		if err != nil || settled {
+			return stepped, err
+		}
+		b.keepSupport(q, stepped)
+	}
 	best := b.highestSupport(q, r.cuts[0])
 	r, err = b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
 	b.keepSupport(q, r)
 	return r, err
+}
+
+// boxed reports whether every linking column has finite bounds.
+func (b *block) boxed(q *question) bool {
+	return !slices.ContainsFunc(b.linking, func(j int32) bool { return math.IsInf(q.upper[j]-q.lower[j], 1) })
+}
+
+// stepped returns the cut of the hull after basic steps, and whether that settles the point.
+func (b *block) stepped(ctx context.Context, q *question, accuracy float64) (r reply, settled bool, err error) {
+	if b.hierarchy == nil {
+		p, err := b.shard.Template.Scenario(b.scenario.Changes)
+		if err != nil {
+			return r, false, err
+		}
+		b.hierarchy = convexify.New(b.backend, p, convexify.Options{})
+	}
+	b.hierarchy.Options.Excess = accuracy
+	support, err := b.hierarchy.Separate(ctx, q.x, q.lower, q.upper, math.Inf(1))
+	if _, refused := errors.AsType[*model.InputError](err); refused || errors.Is(err, lp.ErrNumerical) {
+		return r, false, nil // Lagrangian cuts need neither bounds nor so large an LP
+	}
+	if err != nil || math.IsInf(support.Value, -1) {
+		return r, false, err
+	}
+	r = reply{
+		value: oracle.Value{Cost: support.Value, Bound: !support.Cut.Feasibility}, cuts: []oracle.Cut{support.Cut},
+		output: support.Spread,
+	}
+	return r, support.Complete, nil
 }
 
 // refined is a step of Algorithm 2: it adds parametric cuts to the relaxation, until its solution is whole or they stall.
