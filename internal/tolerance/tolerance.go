@@ -73,4 +73,11 @@ const (
 	WorstCase = 1e-7
 	// Vertex is the difference, relative to a parameter's range, below which two of its values are one.
 	Vertex = 1e-9
+
+// These steer the search for the worst distribution of an ambiguity set.
+const (
+	// Probability is the mass on a scenario of infinite cost that is taken for rounding noise.
+	Probability = 1e-13
+	// Divergence is how far a worst distribution's divergence may miss the radius, relative to the size of its terms.
+	Divergence = 1e-13
 )
