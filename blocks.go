@@ -5,6 +5,7 @@ import (
 	"runtime"
 
 	"github.com/sunder-opt/sunder/internal/cluster"
+	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/fanout"
 	"github.com/sunder-opt/sunder/internal/group"
 	"github.com/sunder-opt/sunder/internal/master"
@@ -85,7 +86,7 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 		p.Weights, p.Source = j.plan.Weights, j.plan.Source
 		p.Cheap = j.plan.ClosedForm && (j.options.Oracle == "" || j.options.Oracle == OracleAuto ||
 			j.options.Oracle == OracleKnapsack)
-		if p.Oracle, release, err = j.fanOut(ctx, j.linearShards(p.Cheap)); err != nil {
+		if p.Oracle, release, err = j.fanOut(ctx, j.linearShards(j.plan, p.Cheap)); err != nil {
 			return nil, err
 		}
 	}
@@ -99,12 +100,12 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 	return release, nil
 }
 
-func (j *job) linearShards(cheap bool) []fanout.Shard {
+func (j *job) linearShards(plan *decompose.Plan, cheap bool) []fanout.Shard {
 	count := j.shards()
 	if cheap {
 		count = max(1, j.options.Workers) // handing a closed form to another thread costs more than solving it
 	}
-	return fanout.Linear(j.plan.Shards(count), recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)})
+	return fanout.Linear(plan.Shards(count), recourse.Settings{Solver: j.options.Solver, Oracle: string(j.options.Oracle)})
 }
 
 // fanOut returns the oracle of the shards, on threads or on workers. The caller releases it.

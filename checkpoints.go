@@ -42,9 +42,10 @@ func (j *job) checkResumed() error {
 	if j.resumed == nil {
 		return nil
 	}
-	if !bytes.Equal(j.resumed.Problem, checkpoint.Identify(j.problem)) || !j.resumed.Fits(len(j.masterProblem().Names)) {
-		return refuse("the checkpoint belongs to another problem; resume it with the same files, --samples, --seed " +
-			"and --relax, or solve without it")
+	if !bytes.Equal(j.resumed.Problem, checkpoint.Identify(j.problem)) ||
+		!j.resumed.Fits(len(j.masterProblem().Names)+len(j.multipliers())) {
+		return refuse("the checkpoint belongs to another problem; resume it with the same files, --samples, --seed, " +
+			"--relax and --risk, or solve without it")
 	}
 	j.resumedFits = true
 	return nil

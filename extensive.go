@@ -95,8 +95,7 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) flo
 	}
 	ctx, cancel := linger(ctx)
 	defer cancel()
-	local := *j
-	local.cluster, local.options.Workers, local.options.Oracle = nil, 0, OracleAuto
+	local := j.local()
 	price, err := local.priceSecondStage(ctx, x)
 	if err != nil || math.IsInf(price.cost, 0) {
 		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
@@ -104,6 +103,13 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) flo
 		return optimum.Objective
 	}
 	return min(optimum.Objective, j.firstStageCost(x)+price.cost)
+}
+
+// local returns a copy of the job that prices in this process.
+func (j *job) local() job {
+	local := *j
+	local.cluster, local.options.Workers, local.options.Oracle = nil, 0, OracleAuto
+	return local
 }
 
 // linger returns a context that ends a short while after ctx does.

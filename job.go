@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sunder-opt/sunder/internal/ambiguity"
 	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/cluster"
 	"github.com/sunder-opt/sunder/internal/decompose"
@@ -30,6 +31,9 @@ type job struct {
 	general *general
 	// plan is nil unless the recourse is linear and decomposed.
 	plan *decompose.Plan
+	// risk is nil unless the scenarios are listed; priced is then what they cost at the best first stage, if known.
+	risk   *ambiguity.Risk
+	priced ambiguity.Pricing
 	// resumed is the checkpoint to go on from, or nil; resumedFits says that it is known to be of this problem.
 	resumed     *checkpoint.Checkpoint
 	resumedFits bool
@@ -66,12 +70,8 @@ func refuse(format string, arguments ...any) error {
 
 // prepare samples and relaxes the problem as asked, and takes out its first stage.
 func (j *job) prepare(ctx context.Context) error {
-	if j.options.Risk != nil {
-		overridden := *j.problem
-		overridden.Risk, j.problem = j.options.Risk, &overridden
-	}
-	if j.problem.Uncertainty != nil && !j.problem.Risk.Neutral() {
-		return refuse("a problem with an uncertainty set has no scenarios to weigh, so it takes no risk; leave out --risk")
+	if err := j.takeRisk(); err != nil {
+		return err
 	}
 	if j.options.Samples > 0 && len(j.problem.Factors)+len(j.problem.Marginals) == 0 {
 		j.warnings = append(j.warnings, "nothing in the problem is random, so --samples has no effect")
@@ -172,6 +172,7 @@ func (j *job) result(ctx context.Context, outcome master.Outcome) *Result {
 			RootBound: j.number(outcome.RootBound), Scenarios: j.scenarios(), Workers: j.workers,
 		},
 	}
+	result.WorstDistribution, result.ScenarioCosts = j.byScenario()
 	if outcome.X != nil {
 		result.FirstStage = make(map[string]float64, len(j.first.Names))
 		for k, name := range j.first.Names {

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 
-	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/master"
 	"github.com/sunder-opt/sunder/internal/program"
 	"github.com/sunder-opt/sunder/pkg/model"
@@ -14,6 +13,9 @@ import (
 // chooseMethod is the one place where the problem's class decides what runs, or that nothing can.
 func (j *job) chooseMethod(ctx context.Context) error {
 	j.reason = "it was asked for"
+	if err := j.listScenarios(ctx); err != nil {
+		return err
+	}
 	if j.problem.Uncertainty != nil {
 		return j.chooseRobustMethod()
 	}
@@ -31,7 +33,7 @@ func (j *job) chooseMethod(ctx context.Context) error {
 	}
 	if j.options.Recourse == nil && (j.general == nil || j.general.Linear()) {
 		var err error
-		if j.plan, err = decompose.Split(ctx, j.linearPart(), decompose.Options{Groups: j.blockLimit()}); err != nil {
+		if j.plan, err = j.split(ctx); err != nil {
 			return err
 		}
 	}
@@ -54,7 +56,7 @@ func (j *job) linearPart() *model.Problem {
 
 func (j *job) automaticMethod() (Method, string) {
 	plain := j.options.Workers == 0 && j.options.DebugSolution == nil && j.options.Checkpoints.Save == nil &&
-		j.resumed == nil && j.general == nil &&
+		j.resumed == nil && j.general == nil && !j.averse() &&
 		(j.options.Oracle == "" || j.options.Oracle == OracleAuto)
 	recourse := "linear"
 	if j.general != nil && j.general.Curved {

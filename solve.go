@@ -34,6 +34,7 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	default:
 		return nil, err
 	}
+	j.priceSolution(ctx, &outcome)
 	return j.result(ctx, outcome), nil
 }
 
@@ -48,11 +49,11 @@ func (j *job) solve(ctx context.Context) (master.Outcome, error) {
 	if err := j.prepare(ctx); err != nil {
 		return master.Outcome{}, err
 	}
-	if err := j.checkResumed(); err != nil {
+	if err := j.listScenarios(ctx); err != nil {
 		return master.Outcome{}, err
 	}
-	if !j.problem.Risk.Neutral() {
-		return master.Outcome{}, refuse("risk is not supported")
+	if err := j.checkResumed(); err != nil {
+		return master.Outcome{}, err
 	}
 	if err := j.chooseMethod(ctx); err != nil {
 		return master.Outcome{}, err
@@ -75,7 +76,12 @@ func (j *job) solveDecomposed(ctx context.Context) (master.Outcome, error) {
 		return master.Outcome{}, err
 	}
 	problem := j.masterProblem()
-	release, err := j.openBlocks(ctx, &problem)
+	var release func()
+	if j.averse() {
+		release, err = j.openRisk(ctx, &problem, &options)
+	} else {
+		release, err = j.openBlocks(ctx, &problem)
+	}
 	if err != nil {
 		return master.Outcome{}, err
 	}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 
+	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/extensive"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/pkg/model"
@@ -16,6 +17,7 @@ func (j *job) meanValueStart(ctx context.Context) []float64 {
 		return nil
 	}
 	mean := *j.problem
+	mean.Risk, mean.Data = nil, nil
 	mean.Factors = []model.Factor{{Outcomes: []model.Outcome{{Probability: 1, Changes: meanChanges(j.problem)}}}}
 	flat, err := extensive.Build(ctx, &mean)
 	if err != nil {
@@ -49,7 +51,7 @@ func meanChanges(p *model.Problem) []model.Change {
 		for _, target := range order {
 			m := moments[target]
 			if m.mass < total {
-				m.sum += (total - m.mass) * coreValue(p, target)
+				m.sum += (total - m.mass) * decompose.CoreValue(p, target)
 			}
 			if mean := m.sum / total; !math.IsNaN(mean) && !math.IsInf(mean, 0) {
 				changes = append(changes, model.Change{Target: target, Value: mean})
@@ -57,27 +59,4 @@ func meanChanges(p *model.Problem) []model.Change {
 		}
 	}
 	return changes
-}
-
-func coreValue(p *model.Problem, target model.Target) float64 {
-	switch target.Field {
-	case model.RHS:
-		return p.Rows[target.Row].RHS
-	case model.Range:
-		return p.Rows[target.Row].Range
-	case model.Cost:
-		return p.Columns[target.Column].Cost
-	case model.Lower:
-		return p.Columns[target.Column].Lower
-	case model.Upper:
-		return p.Columns[target.Column].Upper
-	case model.Constant:
-		return p.Constant
-	}
-	for _, term := range p.Rows[target.Row].Terms {
-		if term.Column == target.Column {
-			return term.Coefficient
-		}
-	}
-	return 0
 }

@@ -14,6 +14,9 @@ import (
 type draft struct {
 	Family
 	touching Ints // the problem's factors that change it
+	// family is the one that it is merged into, and fixed its subproblem there if it has no factors.
+	family int
+	fixed  int64
 }
 
 // place is where a column or a row went.
@@ -167,7 +170,15 @@ func (d *drafter) restrict(ctx context.Context, k int) error {
 			return err
 		}
 		f := &d.drafts[owner]
-		factor := newFactor(withUnchanged(list, outcomes), func(o int) string { return d.outcomeLabel(k, o) })
+		changing := len(list)
+		list = withUnchanged(list, outcomes)
+		factor, places := newFactor(list, func(o int) string { return d.outcomeLabel(k, o) })
+		if d.traced {
+			factor.source, factor.merged = k, slices.Repeat(places[len(list)-1:], len(outcomes))
+			for v := range changing {
+				factor.merged[list[v].origin] = places[v]
+			}
+		}
 		f.Factors, f.touching = append(f.Factors, factor), append(f.touching, int32(k))
 		f.Scale /= d.totals[k]
 	}

@@ -53,6 +53,11 @@ type Factor struct {
 	Labels      []string
 	Start, Slot Ints
 	Value       Floats
+
+	// source is the problem's factor that this is a part of, and merged has the outcome that each of its own became.
+	// They are set only while scenarios are traced, and do not travel.
+	source int
+	merged []int32
 }
 
 // Outcome returns the changes of an outcome that is held.

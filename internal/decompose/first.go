@@ -36,6 +36,8 @@ type staging struct {
 	secondRow []bool
 	totals    []float64 // of each factor's probabilities
 	total     float64   // of all scenarios' probabilities
+	// traced keeps track of where each outcome goes.
+	traced bool
 }
 
 func stage(p *model.Problem) (*staging, error) {
@@ -209,4 +211,30 @@ func mean(m model.Marginal) float64 {
 
 func refusal(format string, arguments ...any) error {
 	return &model.InputError{Message: fmt.Sprintf(format, arguments...)}
+}
+
+// CoreValue returns a number of the core.
+func CoreValue(p *model.Problem, target model.Target) float64 {
+	switch target.Field {
+	case model.RHS:
+		return p.Rows[target.Row].RHS
+	case model.Range:
+		return p.Rows[target.Row].Range
+	case model.Cost:
+		return p.Columns[target.Column].Cost
+	case model.Lower:
+		return p.Columns[target.Column].Lower
+	case model.Upper:
+		return p.Columns[target.Column].Upper
+	case model.Parameter:
+		return p.Parameters[target.Row]
+	case model.Constant:
+		return p.Constant
+	}
+	for _, term := range p.Rows[target.Row].Terms {
+		if term.Column == target.Column {
+			return term.Coefficient
+		}
+	}
+	return 0
 }

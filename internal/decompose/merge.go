@@ -29,21 +29,27 @@ func (v *variant) absorb(origin int, probability float64) {
 	v.probability += probability
 }
 
-// newFactor sorts variants so that those that agree on the dearer slots are neighbours, and merges identical ones.
-func newFactor(variants []variant, label func(origin int) string) Factor {
-	size := 0
-	for _, v := range variants {
+// newFactor sorts variants so that those that agree on the dearer slots are neighbours, and merges identical ones. It
+// also returns the outcome that each became.
+func newFactor(variants []variant, label func(origin int) string) (f Factor, places []int32) {
+	size, order := 0, make([]int, len(variants))
+	for k, v := range variants {
+		order[k] = k
 		slices.SortFunc(v.edits, func(a, b edit) int { return cmp.Compare(a.slot, b.slot) })
 		size += len(v.edits)
 	}
-	slices.SortFunc(variants, func(a, b variant) int {
+	slices.SortFunc(order, func(i, j int) int {
+		a, b := &variants[i], &variants[j]
 		return cmp.Or(compareEdits(a.edits, b.edits), a.origin-b.origin)
 	})
-	f := Factor{Start: Ints{0}, Slot: make(Ints, 0, size), Value: make(Floats, 0, size)}
+	places = make([]int32, len(variants))
+	f = Factor{Start: Ints{0}, Slot: make(Ints, 0, size), Value: make(Floats, 0, size)}
 	for k := 0; k < len(variants); {
-		v := variants[k]
-		for k++; k < len(variants) && slices.Equal(v.edits, variants[k].edits); k++ {
-			v.absorb(variants[k].origin, variants[k].probability)
+		v := variants[order[k]]
+		places[order[k]] = int32(len(f.Probability))
+		for k++; k < len(variants) && slices.Equal(v.edits, variants[order[k]].edits); k++ {
+			v.absorb(variants[order[k]].origin, variants[order[k]].probability)
+			places[order[k]] = int32(len(f.Probability))
 		}
 		for _, e := range v.edits {
 			f.Slot, f.Value = append(f.Slot, e.slot), append(f.Value, e.value)
@@ -51,7 +57,7 @@ func newFactor(variants []variant, label func(origin int) string) Factor {
 		f.Start = append(f.Start, int32(len(f.Slot)))
 		f.Probability, f.Labels = append(f.Probability, v.probability), append(f.Labels, label(v.origin))
 	}
-	return f
+	return f, places
 }
 
 // compareEdits orders lists as words, but with a list after its extensions: its end acts as a last, cheapest, slot.
@@ -67,11 +73,11 @@ func compareEdits(a, b []edit) int {
 // merge makes one family of identical random components, and one of deterministic components with the same shape,
 // which then share a live LP as scenarios do.
 func merge(drafts []draft) []Family {
-	var kinds [][]*Family
+	var kinds [][]*draft
 	number := map[[sha256.Size]byte]int{}
 	var key []byte
 	for k := range drafts {
-		f := &drafts[k].Family
+		f := &drafts[k]
 		// Shards divide only the first factor, so it should be the largest.
 		slices.SortStableFunc(f.Factors, func(a, b Factor) int { return len(b.Probability) - len(a.Probability) })
 		key = f.appendKey(key[:0])
@@ -80,11 +86,12 @@ func merge(drafts []draft) []Family {
 			number[digest] = len(kinds)
 			kinds = append(kinds, nil)
 		}
-		kinds[number[digest]] = append(kinds[number[digest]], f)
+		f.family = number[digest]
+		kinds[f.family] = append(kinds[f.family], f)
 	}
 	families := make([]Family, len(kinds))
 	for k, kind := range kinds {
-		families[k] = *kind[0]
+		families[k] = kind[0].Family
 		if len(kind[0].Factors) == 0 && len(kind) > 1 {
 			families[k].Scale, families[k].Factors = 1, []Factor{differences(kind)}
 			continue
@@ -129,7 +136,7 @@ func (f *Family) appendSigns(key []byte) []byte {
 }
 
 // differences returns a factor with an outcome for each of some deterministic families, against the first.
-func differences(kind []*Family) Factor {
+func differences(kind []*draft) Factor {
 	variants := make([]variant, len(kind))
 	for k, f := range kind {
 		variants[k] = variant{origin: k, probability: f.Scale}
@@ -139,5 +146,9 @@ func differences(kind []*Family) Factor {
 			}
 		}
 	}
-	return newFactor(variants, func(k int) string { return kind[k].Label })
+	factor, places := newFactor(variants, func(k int) string { return kind[k].Label })
+	for k, f := range kind {
+		f.fixed = int64(places[k])
+	}
+	return factor
 }

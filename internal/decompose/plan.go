@@ -27,6 +27,8 @@ type Plan struct {
 	Components  int
 	// ClosedForm says that there are subproblems, and that each is a continuous knapsack.
 	ClosedForm bool
+	// Members is nil, or from [SplitScenarios] lists for each scenario the blocks whose costs sum to its own.
+	Members [][]int32
 
 	families []Family
 	offsets  []int64   // of each family's first subproblem among all, then their number
@@ -36,32 +38,42 @@ type Plan struct {
 
 // Split decomposes a valid problem. What decomposition cannot solve is refused with a *model.InputError.
 func Split(ctx context.Context, p *model.Problem, options Options) (*Plan, error) {
-	s, err := stage(p)
+	plan, _, err := split(ctx, p, false)
 	if err != nil {
-		return nil, err
-	}
-	if err := s.refuseUnsolvable(); err != nil {
-		return nil, err
-	}
-	added := s.addedTerms()
-	parts := s.components(added)
-	drafts, err := s.draft(ctx, parts, added)
-	if err != nil {
-		return nil, err
-	}
-	if bundles := bundle(parts, drafts); bundles != nil {
-		if drafts, err = s.draft(ctx, bundles, added); err != nil {
-			return nil, err
-		}
-	}
-	plan := &Plan{First: s.firstStage(), Components: len(parts), families: merge(drafts)}
-	if err := plan.list(p); err != nil {
 		return nil, err
 	}
 	return plan.Regroup(options.Groups), nil
 }
 
+// split returns a plan without blocks, and the drafts that were merged into its families.
+func split(ctx context.Context, p *model.Problem, traced bool) (*Plan, []draft, error) {
+	s, err := stage(p)
+	if err != nil {
+		return nil, nil, err
+	}
+	if err := s.refuseUnsolvable(); err != nil {
+		return nil, nil, err
+	}
+	s.traced = traced
+	added := s.addedTerms()
+	parts := s.components(added)
+	drafts, err := s.draft(ctx, parts, added)
+	if err != nil {
+		return nil, nil, err
+	}
+	if bundles := bundle(parts, drafts); bundles != nil {
+		if drafts, err = s.draft(ctx, bundles, added); err != nil {
+			return nil, nil, err
+		}
+	}
+	plan := &Plan{First: s.firstStage(), Components: len(parts), families: merge(drafts)}
+	return plan, drafts, plan.list(p)
+}
+
 func (s *staging) refuseUnsolvable() error {
+	if !s.Linear() {
+		return refusal("the problem has disjunctions, logic, functions or an uncertainty set, so its recourse is not linear")
+	}
 	for j, column := range s.Columns {
 		if column.Integer && !s.isFirst(j) {
 			return refusal("second-stage column %q is integer, and decomposition needs linear recourse; "+
@@ -69,8 +81,7 @@ func (s *staging) refuseUnsolvable() error {
 		}
 	}
 	if len(s.Marginals) > 0 {
-		return refusal("the distribution is continuous, so its scenarios cannot be listed; " +
-			"use --samples N to solve a sample")
+		return continuous()
 	}
 	return nil
 }
@@ -85,8 +96,7 @@ func (p *Plan) list(problem *model.Problem) error {
 			count *= float64(len(factor.Probability))
 		}
 		if float64(p.Subproblems)+count > mostSubproblems {
-			return refusal("the distribution has %.4g scenarios, too many to list; use --samples N to solve a sample",
-				problem.ScenarioCount())
+			return tooMany(problem)
 		}
 		f.End = int64(count)
 		p.Subproblems += f.End

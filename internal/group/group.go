@@ -20,6 +20,7 @@ type Oracle struct {
 	starts []int
 	// Weights has each group's total weight.
 	Weights []float64
+	sum     Affine
 }
 
 // New splits the blocks with the given weights evenly into groups, of which there are at most as many as blocks.
@@ -71,7 +72,7 @@ func (o *Oracle) merge(point *oracle.Point, answer oracle.Answer) oracle.Answer 
 		}
 		wanted := point.T == nil || value.Cost-point.T[g] > tolerance.Violation*math.Abs(value.Cost)
 		if wanted && !math.IsInf(value.Cost, 0) {
-			if c, complete := o.meanCut(g, cuts[:end], len(point.X)); complete {
+			if c, complete := o.meanCut(g, cuts[:end]); complete {
 				merged.Cuts = append(merged.Cuts, c)
 			}
 		}
@@ -100,9 +101,7 @@ func (o *Oracle) meanValue(g int, values []oracle.Value) oracle.Value {
 }
 
 // meanCut averages the first optimality cut of each weighted block, and reports whether all had one.
-func (o *Oracle) meanCut(g int, cuts []oracle.Cut, columns int) (mean oracle.Cut, complete bool) {
-	mean.Block = g
-	slope, size := make([]float64, columns), make([]float64, columns)
+func (o *Oracle) meanCut(g int, cuts []oracle.Cut) (mean oracle.Cut, complete bool) {
 	missing, previous := 0, -1
 	for _, w := range o.weights[o.starts[g]:o.starts[g+1]] {
 		if w > 0 {
@@ -114,17 +113,7 @@ func (o *Oracle) meanCut(g int, cuts []oracle.Cut, columns int) (mean oracle.Cut
 			continue
 		}
 		missing, previous = missing-1, c.Block
-		share := o.weights[c.Block] / o.Weights[g]
-		mean.Constant += share * c.Constant
-		for k, j := range c.Index {
-			slope[j] += share * c.Slope[k]
-			size[j] = max(size[j], math.Abs(share*c.Slope[k]))
-		}
+		o.sum.Add(&c, o.weights[c.Block]/o.Weights[g])
 	}
-	for j, v := range slope {
-		if math.Abs(v) > tolerance.Cancellation*size[j] {
-			mean.Index, mean.Slope = append(mean.Index, int32(j)), append(mean.Slope, v)
-		}
-	}
-	return mean, missing == 0
+	return o.sum.Take(g), missing == 0
 }

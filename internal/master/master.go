@@ -23,6 +23,8 @@ type Problem struct {
 	Names   []string
 	Weights []float64
 	Oracle  oracle.Oracle
+	// Multipliers counts the last columns, which AddMultipliers made.
+	Multipliers int
 	// Cheap says that a round of the oracle costs less than a solve of the master LP.
 	Cheap bool
 	// Source describes a block, for messages.
@@ -73,6 +75,8 @@ type Options struct {
 	// Known, if not nil, is a feasible first stage. The solve fails at the first step that wrongly excludes it.
 	Known    []float64
 	Progress func(State)
+	// Found, if not nil, is called when the point just priced has become the incumbent.
+	Found func()
 	// Resume, if not nil, is a checkpoint to go on from, and Keeper, if not nil, takes new ones.
 	Resume *checkpoint.Checkpoint
 	Keeper Keeper

@@ -44,8 +44,8 @@ func (s *solver) followRay(ctx context.Context) error {
 	direction := slices.Clone(ray[:s.columns()])
 	steepest, size, terms := 0, 0.0, 0.0
 	for j, d := range direction {
-		if math.Abs(d) > size {
-			steepest, size = j, math.Abs(d)
+		if size = max(size, math.Abs(d)); j < len(s.decisions(direction)) && math.Abs(d) > math.Abs(direction[steepest]) {
+			steepest = j
 		}
 	}
 	if size == 0 {
@@ -59,7 +59,7 @@ func (s *solver) followRay(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	if priced.value < -tolerance.Violation*terms {
+	if priced.value < -tolerance.Violation*terms && !s.multipliersExplain(direction, priced.value) {
 		return &unboundedError{fmt.Sprintf(
 			"the objective improves without limit along a direction in which %q %s, and every scenario stays feasible",
 			s.problem.Names[steepest], map[bool]string{true: "grows", false: "falls"}[direction[steepest] > 0])}

@@ -128,7 +128,7 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 	} else if i := slices.IndexFunc(priced.cuts, func(c *cut) bool { return c.family == feasibility }); i >= 0 {
 		reached.suspect = &priced.cuts[i].Row
 	}
-	if slices.Equal(r.lower, r.upper) {
+	if slices.Equal(t.decisions(r.lower), t.decisions(r.upper)) {
 		reached.bound = priced.value
 	}
 	reached.open = slices.ContainsFunc(t.integers, func(j int) bool { return r.lower[j] < r.upper[j] })

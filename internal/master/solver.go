@@ -109,6 +109,9 @@ func (s *solver) offer(ctx context.Context, x []float64, value float64) {
 		return
 	}
 	s.incumbent, s.state.Incumbent = slices.Clone(x), value
+	if s.options.Found != nil {
+		s.options.Found()
+	}
 	s.report()
 }
 

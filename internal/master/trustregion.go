@@ -24,9 +24,9 @@ func (s *solver) trustRegion(ctx context.Context, best *centre) error {
 	if err := s.kelley(ctx, best, func() bool { return best.x != nil }); err != nil || best.x == nil {
 		return err
 	}
-	box := newBox(best)
+	box := newBox(best, s.decisions(best.x))
 	for round := 1; !s.relaxationSolved(best); round++ {
-		for j, v := range best.x {
+		for j, v := range s.decisions(best.x) {
 			r.setBounds(j, max(s.lower[j], v-box.radius), min(s.upper[j], v+box.radius))
 		}
 		estimate, err := s.solveWithPool(ctx)
@@ -61,7 +61,7 @@ func (s *solver) stepInBox(ctx context.Context, best *centre, box *box, promise 
 	if err != nil {
 		return false, err
 	}
-	box.adapt((best.value-priced.value)/promise, distance(r.x, best.x))
+	box.adapt((best.value-priced.value)/promise, distance(s.decisions(r.x), best.x))
 	moved := s.consider(ctx, best, r.x, priced.value)
 	r.age(rootPatience, s.pool.clock)
 	s.pool.trim()
@@ -89,8 +89,8 @@ type box struct {
 	losses int
 }
 
-func newBox(best *centre) *box {
-	scale := max(1, distance(best.x, make([]float64, len(best.x))))
+func newBox(best *centre, x []float64) *box {
+	scale := max(1, distance(x, make([]float64, len(x))))
 	if best.radius == 0 {
 		best.radius = firstRadius * scale
 	}
