@@ -1,14 +1,12 @@
 package sunder
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/sunder-opt/sunder/internal/decompose"
-	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/group"
 	"github.com/sunder-opt/sunder/internal/master"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/model"
@@ -52,11 +50,24 @@ func Evaluate(ctx context.Context, p *model.Problem, firstStage map[string]float
 	if err := j.prepare(ctx); err != nil {
 		return nil, err
 	}
+	if err := j.listScenarios(ctx); err != nil {
+		return nil, err
+	}
 	x, err := j.firstStageValues("the solution", firstStage)
 	if err != nil {
 		return nil, err
 	}
 	price := recoursePrice{cost: math.Inf(1), violations: j.firstStageViolations(x)}
+	firstCost := j.firstStageCost(x)
+	if len(price.violations) == 0 && j.general != nil {
+		whole, cost, err := j.complete(ctx, x)
+		if err != nil {
+			return nil, err
+		}
+		if firstCost = cost; whole == nil {
+			price.violations = []string{"the first stage breaks its disjunctions, logic or nonlinear constraints"}
+		}
+	}
 	if len(price.violations) == 0 {
 		if price, err = j.priceSecondStage(ctx, x); err != nil {
 			return nil, err
@@ -65,11 +76,13 @@ func Evaluate(ctx context.Context, p *model.Problem, firstStage map[string]float
 	if more := len(price.violations) - mostViolations; more > 0 {
 		price.violations = append(price.violations[:mostViolations], fmt.Sprintf("and %d more", more))
 	}
+	distribution, costs := j.byScenario()
 	return &Evaluation{
 		Version: EvaluationVersion, Feasible: len(price.violations) == 0,
-		Objective: j.number(j.firstStageCost(x) + price.cost), FirstStageCost: j.number(j.firstStageCost(x)),
+		Objective: j.number(firstCost + price.cost), FirstStageCost: j.number(firstCost),
 		RecourseCost: j.number(price.cost), Violations: append([]string{}, price.violations...),
-		Scenarios: j.scenarios(), Warnings: append([]string{}, j.warnings...), WorstCase: j.worstCase,
+		Scenarios: j.scenarios(), Warnings: append([]string{}, j.warnings...),
+		WorstDistribution: distribution, ScenarioCosts: costs, WorstCase: j.worstCase,
 	}, nil
 }
 
@@ -128,11 +141,11 @@ func (j *job) priceSecondStage(ctx context.Context, x []float64) (price recourse
 	if j.problem.Uncertainty != nil {
 		return j.priceWorstCase(ctx, x)
 	}
-	if j.options.Recourse == nil {
-		if _, found := j.integerRecourse(); found {
-			return j.priceEachScenario(ctx, x)
-		}
-		if j.plan, err = decompose.Split(ctx, j.problem, decompose.Options{Groups: integerGroups}); err != nil {
+	if j.risk != nil {
+		return j.priceScenarios(ctx, x)
+	}
+	if j.options.Recourse == nil && (j.general == nil || j.general.Linear()) {
+		if j.plan, err = decompose.Split(ctx, j.linearPart(), decompose.Options{Groups: integerGroups}); err != nil {
 			return price, err
 		}
 	}
@@ -146,8 +159,7 @@ func (j *job) priceSecondStage(ctx context.Context, x []float64) (price recourse
 	if len(blocks.Weights) == 0 {
 		return price, nil
 	}
-	noCuts := slices.Repeat([]float64{math.Inf(1)}, len(blocks.Weights))
-	answers, err := blocks.Oracle.Separate(ctx, []oracle.Point{{X: x, T: noCuts}})
+	answers, err := blocks.Oracle.Separate(ctx, []oracle.Point{{X: x, T: group.NoCuts(len(blocks.Weights))}})
 	if err != nil {
 		return price, err
 	}
@@ -156,41 +168,6 @@ func (j *job) priceSecondStage(ctx context.Context, x []float64) (price recourse
 			v.Source = fmt.Sprintf("block %d", block)
 		}
 		j.addTo(&price, blocks.Weights[block], v.Cost, v.Source)
-	}
-	return price, nil
-}
-
-// mostIntegerScenarios bounds the scenarios that are priced by a MIP each.
-const mostIntegerScenarios = 1e6
-
-// priceEachScenario solves one MIP for each scenario, with the first stage fixed and free of cost.
-func (j *job) priceEachScenario(ctx context.Context, x []float64) (price recoursePrice, err error) {
-	if len(j.problem.Marginals) > 0 || j.problem.ScenarioCount() > mostIntegerScenarios {
-		return price, refuse("the distribution has too many scenarios to price each; draw some with --samples")
-	}
-	stages := j.problem.Stages()
-	fixed := *j.problem
-	fixed.Constant, fixed.Columns = 0, slices.Clone(fixed.Columns)
-	for k, next := 0, 0; k < len(stages); k++ {
-		if c := &fixed.Columns[k]; stages[k] == model.First {
-			c.Cost, c.Lower, c.Upper, c.Integer, c.Stage = 0, x[next], x[next], false, model.First
-			next++
-		}
-	}
-	for index := range j.scenarios() {
-		scenario := j.problem.Scenario(index)
-		changes := slices.DeleteFunc(slices.Clone(scenario.Changes), func(c model.Change) bool {
-			return c.Field == model.Constant || c.Field == model.Cost && stages[c.Column] == model.First
-		})
-		fixed.Factors = []model.Factor{{Outcomes: []model.Outcome{{Probability: 1, Changes: changes}}}}
-		optimum, err := j.optimize(ctx, &fixed, lp.OptimizeOptions{Gap: ExactGap})
-		if err != nil || ctx.Err() != nil {
-			return price, cmp.Or(err, ctx.Err())
-		}
-		if optimum.Status == lp.Unbounded {
-			optimum.Objective = math.Inf(-1)
-		}
-		j.addTo(&price, scenario.Probability, optimum.Objective, fmt.Sprintf("scenario %q", scenario.Name))
 	}
 	return price, nil
 }

@@ -2,6 +2,7 @@ package sunder
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -10,6 +11,8 @@ import (
 	"github.com/sunder-opt/sunder/internal/extensive"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/master"
+	"github.com/sunder-opt/sunder/internal/outer"
+	"github.com/sunder-opt/sunder/internal/program"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -29,7 +32,11 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	if !j.problem.Linear() {
 		return master.Outcome{}, refuse("the extensive form takes linear rows only")
 	}
-	optimum, err := j.optimize(ctx, j.problem, lp.OptimizeOptions{
+	form, err := extensive.Program(ctx, j.problem, j.risk)
+	if err != nil {
+		return master.Outcome{}, err
+	}
+	optimum, err := j.optimize(ctx, form, lp.OptimizeOptions{
 		Gap: j.gap(), Nodes: j.options.NodeLimit,
 		Progress: func(nodes int64, bound, incumbent float64) {
 			j.report(master.State{Nodes: nodes, Bound: min(bound, incumbent), Incumbent: incumbent})
@@ -50,7 +57,7 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	}
 	if optimum.X != nil {
 		outcome.X = optimum.X[:len(j.first.Names)]
-		outcome.Incumbent = j.trueCost(ctx, outcome.X, optimum)
+		outcome.Incumbent = j.trueCost(ctx, outcome.X, optimum, len(form.Curves) > 0)
 	}
 	outcome.Bound = min(optimum.Bound, outcome.Incumbent)
 	if !j.hasIntegers() {
@@ -60,16 +67,22 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	return outcome, nil
 }
 
-// optimize solves p's extensive form, as a minimisation.
-func (j *job) optimize(ctx context.Context, p *model.Problem, options lp.OptimizeOptions) (lp.Optimum, error) {
-	flat, err := extensive.Build(ctx, p)
+// optimize solves a flat program: in the back end, unless it has curves. A limit is no error.
+func (j *job) optimize(ctx context.Context, p *program.Program, options lp.OptimizeOptions) (lp.Optimum, error) {
+	if options.Constant = p.Constant; len(p.Curves) == 0 {
+		return j.backend.Optimize(ctx, &p.Problem, options)
+	}
+	solver, err := outer.New(j.backend, p)
 	if err != nil {
 		return lp.Optimum{}, err
 	}
-	if options.Constant = flat.Constant; p.Maximize {
-		options.Constant = -flat.Constant
+	defer solver.Close()
+	// Half the gap is left for the cuts' distance from the curves.
+	optimum, err := solver.Optimize(ctx, outer.Goal{Gap: options.Gap / 2, Nodes: options.Nodes, Progress: options.Progress})
+	if ctx.Err() != nil && errors.Is(err, ctx.Err()) {
+		err = nil
 	}
-	return j.backend.Optimize(ctx, extensive.LP(flat), options)
+	return optimum, err
 }
 
 func (j *job) extensiveStatus(ctx context.Context, state master.State, status lp.Status) (master.Status, string) {
@@ -87,10 +100,12 @@ func (j *job) extensiveStatus(ctx context.Context, state master.State, status lp
 	}
 }
 
-// trueCost prices a MIP incumbent's first stage again, because its second stage need not be the best one.
-func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) float64 {
-	if optimum.Objective-optimum.Bound <= ExactGap*max(1, math.Abs(optimum.Objective)) ||
-		!slices.Contains(j.problem.Stages(), model.Second) {
+// trueCost prices a MIP incumbent's first stage again, because its second stage need not be the best one. So
+// it does where cuts stood in for the risk, which they may understate.
+func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum, curved bool) float64 {
+	understated := curved && j.averse()
+	if !understated && (optimum.Objective-optimum.Bound <= ExactGap*max(1, math.Abs(optimum.Objective)) ||
+		!slices.Contains(j.problem.Stages(), model.Second)) {
 		return optimum.Objective
 	}
 	ctx, cancel := linger(ctx)
@@ -101,6 +116,9 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum) flo
 		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
 			"sunder evaluate may find a better one for the same first stage")
 		return optimum.Objective
+	}
+	if j.priced = local.priced; understated {
+		return j.firstStageCost(x) + price.cost
 	}
 	return min(optimum.Objective, j.firstStageCost(x)+price.cost)
 }

@@ -18,15 +18,29 @@ import (
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
+// smallDual is the number of rows up to which any dual is written out.
+const smallDual = 1e5
+
 // Pieces counts the rows of the set's dual: +Inf unless it is polyhedral.
 func (r *Risk) Pieces() float64 {
 	return r.form.Count + math.Ceil(r.form.Peak)*float64(len(r.Names))
 }
 
 // Extend adds to p's objective the risk of the scenarios' second-stage costs, which are affine functions of its
-// columns. The model's first-stage columns lead p, and have their expected costs. With dualised, which needs a finite
-// number of Pieces, it adds rows and columns only; otherwise also a curve, which goes on using r.
-func (r *Risk) Extend(ctx context.Context, p *program.Program, costs []oracle.Cut, dualised bool) error {
+// columns. The model's first-stage columns lead p, and have their expected costs. Where the dual is not small it adds
+// a curve, which goes on using r.
+func (r *Risk) Extend(ctx context.Context, p *program.Program, costs []oracle.Cut) error {
+	if r.Pieces() <= max(smallDual, 3*float64(len(costs))) {
+		return r.Dualise(ctx, p, costs)
+	}
+	p.Curves = append(p.Curves, convex.Curve{
+		Index: append(r.addCosts(p, costs), addFree(p, "risk", 1)), Set: &epigraph{risk: r}, Name: "the ambiguity set",
+	})
+	return nil
+}
+
+// addCosts adds a column for each scenario's whole cost.
+func (r *Risk) addCosts(p *program.Program, costs []oracle.Cut) []int32 {
 	var sum group.Affine
 	columns := make([]int32, len(costs))
 	for j := range costs {
@@ -34,12 +48,13 @@ func (r *Risk) Extend(ctx context.Context, p *program.Program, costs []oracle.Cu
 		r.addScenario(&sum, int32(j), &costs[j], 1)
 		addAbove(p, columns[j], &sum)
 	}
-	if !dualised {
-		p.Curves = append(p.Curves, convex.Curve{
-			Index: append(columns, addFree(p, "risk", 1)), Set: &epigraph{risk: r}, Name: "the ambiguity set",
-		})
-		return nil
-	}
+	return columns
+}
+
+// Dualise is Extend by columns and rows alone, each row with an upper side only. The number of Pieces must be finite.
+func (r *Risk) Dualise(ctx context.Context, p *program.Program, costs []oracle.Cut) error {
+	var sum group.Affine
+	columns := r.addCosts(p, costs)
 	first := int32(len(p.Cost))
 	for k, lower := range r.form.Lower {
 		p.AddColumn(fmt.Sprint("multiplier", k+1), lower, math.Inf(1))

@@ -7,17 +7,37 @@ import (
 	"strings"
 
 	"github.com/sunder-opt/sunder/pkg/model"
+	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
 // Build returns the deterministic equivalent of a valid problem. The first-stage columns and rows come first, in order
 // and under their own names. Those of scenario k, from 1, follow as NAME@k; a deterministic problem keeps its names.
+// The dual of an ambiguity set comes last.
 func Build(ctx context.Context, p *model.Problem) (*model.Problem, error) {
+	if !p.Risk.Neutral() {
+		return buildDualised(ctx, p)
+	}
+	b, err := build(ctx, p, 0)
+	if err != nil {
+		return nil, err
+	}
+	return b.form, nil
+}
+
+// build copies the stages, if there is room for them and for so many more rows.
+func build(ctx context.Context, p *model.Problem, moreRows float64) (*builder, error) {
+	if !p.Linear() {
+		return nil, &model.InputError{Message: "the problem has disjunctions, logic, functions or an uncertainty set, " +
+			"which an extensive form of linear rows cannot hold; write a model file (.yaml) instead"}
+	}
 	if len(p.Marginals) > 0 {
 		return nil, &model.InputError{Message: "the problem has continuous distributions, so it has no extensive " +
 			"form; take a sample with --samples N"}
 	}
 	b := newBuilder(p)
-	if err := b.size().check(memoryLimit()); err != nil {
+	size := b.size()
+	size.rows, size.terms = size.rows+moreRows, size.terms+termsPerPiece*moreRows
+	if err := size.check(memoryLimit()); err != nil {
 		return nil, err
 	}
 	b.addFirstStage()
@@ -27,7 +47,7 @@ func Build(ctx context.Context, p *model.Problem) (*model.Problem, error) {
 		}
 		b.addScenario(k)
 	}
-	return b.form, nil
+	return b, nil
 }
 
 // FirstStageRows reports for each row whether it has only first-stage columns and nothing random.
@@ -80,6 +100,8 @@ type builder struct {
 	separator     string
 	// Where the current scenario's columns and rows start in the form.
 	columnBase, rowBase int
+	// costs has each scenario's second-stage cost, minimised, under an ambiguity set.
+	costs []oracle.Cut
 }
 
 func newBuilder(p *model.Problem) *builder {
@@ -129,6 +151,9 @@ func (b *builder) addScenario(k int64) {
 	b.copyStage(b.columns.second, b.rows.second, suffix)
 	for _, change := range scenario.Changes {
 		b.apply(change, scenario.Probability)
+	}
+	if !b.core.Risk.Neutral() {
+		b.setCostAside()
 	}
 	for j := b.columnBase; j < len(b.form.Columns); j++ {
 		b.form.Columns[j].Cost *= scenario.Probability
@@ -190,6 +215,7 @@ func (b *builder) apply(change model.Change, probability float64) {
 		b.form.Columns[b.column(change.Column)].Lower = change.Value
 	case model.Upper:
 		b.form.Columns[b.column(change.Column)].Upper = change.Value
+	case model.Parameter: // only functions read those
 	case model.Constant:
 		b.form.Constant += probability * (change.Value - b.core.Constant)
 	}

@@ -73,6 +73,7 @@ const (
 	WorstCase = 1e-7
 	// Vertex is the difference, relative to a parameter's range, below which two of its values are one.
 	Vertex = 1e-9
+)
 
 // These steer the search for the worst distribution of an ambiguity set.
 const (
