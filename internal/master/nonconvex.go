@@ -30,6 +30,8 @@ const (
 	wideGap = 0.03
 	// promisingShare is the part of the gap that a point's relaxation must promise to close for a heuristic to price it.
 	promisingShare = 0.5
+	// relaxedShare is the part of a node's gap below which relaxed cuts make way for convexified ones.
+	relaxedShare = 0.05
 	// convexifiedShare is the part of a node's gap that convexified cuts must be able to close for more to be asked.
 	convexifiedShare = 0.15
 )

@@ -99,8 +99,13 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 	}
 	x := t.rounded(r.x)
 	priced, err := t.price(ctx, t.atOptimum(x))
-	if err != nil || t.addViolated(priced.cuts) > 0 {
+	if err != nil {
 		return reached, false, err
+	}
+	// Where convexified cuts follow, the relaxations need not be followed to the last digit.
+	tailing := t.convexifies() && !priced.exact && priced.value-bound < relaxedShare*t.remainingGap(bound)
+	if !tailing && t.addViolated(priced.cuts) > 0 {
+		return reached, false, nil
 	}
 	if reached.bound = bound; bound >= t.cutoff() {
 		return reached, true, nil

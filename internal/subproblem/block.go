@@ -91,10 +91,12 @@ func (b *block) close() {
 
 // freed returns the solver in which the first stage is a copy: whole, within its own rows and the box, and free of
 // cost. The second stage has its own costs.
-func (b *block) freed(lower, upper []float64) (*outer.Solver, error) {
+func (b *block) freed(ctx context.Context, lower, upper []float64) (*outer.Solver, error) {
 	if b.free == nil {
-		joint := b.flat.Clone()
-		joint.Rows = append(joint.Rows, b.shard.Template.First.Rows...)
+		joint, err := b.confined(ctx, b.flat)
+		if err != nil {
+			return nil, err
+		}
 		free, err := outer.New(b.backend, joint)
 		if err != nil {
 			return nil, err

@@ -86,6 +86,9 @@ func (b *block) boxed(q *question) bool {
 func (b *block) stepped(ctx context.Context, q *question, accuracy float64) (r reply, settled bool, err error) {
 	if b.hierarchy == nil {
 		p, err := b.shard.Template.Scenario(b.scenario.Changes)
+		if err == nil {
+			p, err = b.confined(ctx, p)
+		}
 		if err != nil {
 			return r, false, err
 		}

@@ -267,7 +267,7 @@ func (a *ascent) propose(ctx context.Context, steps []float64) (prices []float64
 
 // price solves the block at the prices to within slack, and learns from its bound and from its solutions.
 func (a *ascent) price(ctx context.Context, prices []float64, slack float64) error {
-	solver, err := a.freed(a.q.lower, a.q.upper)
+	solver, err := a.freed(ctx, a.q.lower, a.q.upper)
 	if err != nil {
 		return err
 	}
@@ -281,7 +281,7 @@ func (a *ascent) price(ctx context.Context, prices []float64, slack float64) err
 		solver.SetCost(j, a.weight*a.flat.Cost[j])
 	}
 	optimum, err := a.optimize(ctx, solver, outer.Goal{
-		Slack: slack, Nodes: a.nodes, Start: a.start, Found: func(z []float64, _ float64) { a.learn(z, false) },
+		Slack: slack, Nodes: a.nodes, Found: func(z []float64, _ float64) { a.learn(z, false) },
 	})
 	switch {
 	case err != nil:
@@ -304,7 +304,7 @@ func (a *ascent) price(ctx context.Context, prices []float64, slack float64) err
 
 // learn takes a solution or a ray of the block's program as a sample.
 func (a *ascent) learn(z []float64, ray bool) {
-	s := sample{z: slices.Clone(z[:a.flat.Given]), cost: floats.Dot(a.flat.Cost, z), ray: ray}
+	s := sample{z: slices.Clone(z[:a.flat.Given]), cost: floats.Dot(a.flat.Cost, z[:len(a.flat.Cost)]), ray: ray}
 	if !ray {
 		s.cost += a.flat.Constant
 	}

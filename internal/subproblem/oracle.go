@@ -29,6 +29,9 @@ type Oracle struct {
 	backend lp.Backend
 	blocks  []*block // nil where none is kept
 	room    int64
+	// domain is the first stage's constraints once needed, and holed says that it has disjunctions.
+	domain *program.Program
+	holed  bool
 	// idle counts the blocks in a row on which the current point's Lagrangian effort has gained nothing.
 	idle int
 	// first is the flat first stage, once a block has been priced with a copy of it.
