@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/sunder-opt/sunder/internal/cluster"
-	"github.com/sunder-opt/sunder/internal/extensive"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/master"
 	"github.com/sunder-opt/sunder/internal/outer"
@@ -29,10 +28,7 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	if j.resumed != nil {
 		return master.Outcome{}, refuse("the method extensive cannot resume a checkpoint; use --method auto")
 	}
-	if !j.problem.Linear() {
-		return master.Outcome{}, refuse("the extensive form takes linear rows only")
-	}
-	form, err := extensive.Program(ctx, j.problem, j.risk)
+	form, err := j.extensiveForm(ctx)
 	if err != nil {
 		return master.Outcome{}, err
 	}
