@@ -22,7 +22,8 @@ func convertCommand() *cobra.Command {
 		Use:   "convert FILE OUT",
 		Short: "Write a problem in another format",
 		Long: "Write a problem in the format that OUT's extension names: the extensive form\n" +
-			"(.mps, .lp), SMPS (.smps) or a model file (.yaml), each also with .gz.\n\n" + aboutFile,
+			"(.mps, .lp), SMPS (.smps) or a model file (.yaml), each also with .gz. Only a\n" +
+			"model file can hold disjunctions, logic, nonlinear terms, risk or uncertainty.\n\n" + aboutFile,
 		Example: `  sunder convert examples/newsvendor extensive.lp
   sunder convert ssn --samples 500 --seed 1 ssn500.smps`,
 		RunE: func(cmd *cobra.Command, arguments []string) error { return c.run(cmd, arguments[len(arguments)-1]) },
@@ -47,6 +48,10 @@ func (c *converting) run(cmd *cobra.Command, out string) error {
 		}
 	}
 	if c.options.Relax {
+		if len(problem.Disjunctions)+len(problem.Logic) > 0 {
+			return &model.InputError{Message: "a relaxation of disjunctions and logic depends on their reformulation, " +
+				"so it cannot be written; leave out --relax here, and give it to 'sunder solve'"}
+		}
 		problem = problem.Relax()
 	}
 	warn(cmd.ErrOrStderr(), problem.Warnings)

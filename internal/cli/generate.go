@@ -16,13 +16,16 @@ func generateCommand() *cobra.Command {
 		Long: `Write a benchmark instance. A seed gives the same instance on every machine.
 
 If --out ends in .mps, .lp, .smps or .yaml, the instance is written as by
-'sunder convert'. Otherwise uflp writes a UflLib file, and the others write a
-folder of SMPS files.`,
+'sunder convert'. Otherwise uflp writes a UflLib file, and snip, sslp and cflp
+write a folder of SMPS files. The other kinds are model files: --out ends in
+.yaml, or names a folder.`,
 		Example: `  sunder generate uflp --sites 100 --class b --out ga100b
   sunder generate snip --from tables --network 0 --variant 3 --budget 30 --out snip
-  sunder generate cflp --scenarios 500 --incomplete --out plants`,
+  sunder generate cflp --scenarios 500 --incomplete --out plants
+  sunder generate layout --scenarios 36 --out layout.yaml`,
 	}
-	cmd.AddCommand(uflpCommand(), snipCommand(), sslpCommand(), cflpCommand())
+	cmd.AddCommand(uflpCommand(), snipCommand(), sslpCommand(), cflpCommand(),
+		layoutCommand(), planningCommand(), convexCommand(), congestedLocationCommand(), allocationCommand())
 	requireSubcommand(cmd, "kind")
 	return cmd
 }

@@ -45,7 +45,7 @@ type Stage uint8
 
 const (
 	// Unstaged leaves the choice to Sunder: integer columns go to the first stage and the others to the second. A
-	// deterministic problem with no integer column and no stages has only a first stage.
+	// deterministic problem with no stages has only a first stage, unless it is linear and has an integer column.
 	Unstaged Stage = iota
 	// First is decided before the scenario is known.
 	First
@@ -109,16 +109,16 @@ func (r Row) Bounds() (lower, upper float64) {
 
 // Stages returns each column's stage, with [Unstaged] resolved to [First] or [Second].
 func (p *Problem) Stages() []Stage {
-	plainLP := len(p.Factors) == 0 && len(p.Marginals) == 0 && p.Uncertainty == nil
+	single := len(p.Factors) == 0 && len(p.Marginals) == 0 && p.Uncertainty == nil
 	for _, c := range p.Columns {
-		plainLP = plainLP && !c.Integer && c.Stage == Unstaged
+		single = single && (!c.Integer || !p.Linear()) && c.Stage == Unstaged
 	}
 	stages := make([]Stage, len(p.Columns))
 	for j, c := range p.Columns {
 		switch {
 		case c.Stage != Unstaged:
 			stages[j] = c.Stage
-		case c.Integer || plainLP:
+		case c.Integer || single:
 			stages[j] = First
 		default:
 			stages[j] = Second

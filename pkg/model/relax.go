@@ -3,7 +3,8 @@ package model
 import "slices"
 
 // Relax returns p without integrality. Every column keeps the stage that [Problem.Stages] gives it in p. The result
-// shares its rows and distribution with p.
+// shares all but its columns and warnings with p. It keeps the disjunctions and the logic, which are about binary
+// columns, so it is not valid if there are indicators or atoms: relax such a problem by the option of a solve.
 func (p *Problem) Relax() *Problem {
 	relaxed := p.staged()
 	for j := range relaxed.Columns {

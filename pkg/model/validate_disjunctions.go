@@ -98,7 +98,8 @@ func (c *treeCheck) disjunction(d Disjunction, binary, second, taken []bool) err
 		}
 	}
 	if early != NoColumn && late != "" {
-		return invalid("its indicator, %s, is of the first stage, and %s is of the second", c.columnLabel(early), late)
+		return invalid("its indicator, %s, is of the first stage, and %s is of the second; "+
+			"put all its indicators in the second stage", c.columnLabel(early), late)
 	}
 	return nil
 }

@@ -75,7 +75,9 @@ func (c *treeCheck) functions() error {
 func (c *treeCheck) function(f *Function) error {
 	s := scope{columns: true, firstOnly: f.Row == Objective && f.Stage == First}
 	if set := f.ForAll; set != nil {
-		s.indices = len(set.Indices)
+		if s.indices = len(set.Indices); s.indices == 0 {
+			return invalid("its index set has no indices")
+		}
 		for k := range set.Indices {
 			for _, bound := range []*Expression{&set.Indices[k].Lower, &set.Indices[k].Upper} {
 				if err := c.expression(bound, scope{}, 0); err != nil {

@@ -3,7 +3,7 @@ package model
 import "math"
 
 // highestOrder bounds the moments of an ambiguity set. Powers beyond it are lost in rounding.
-const highestOrder = 20
+const highestOrder = 16
 
 // Validate returns an [*InputError] if r, which may be nil, has an unknown kind, or a number outside its range.
 func (r *Risk) Validate() error {

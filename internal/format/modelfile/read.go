@@ -96,7 +96,8 @@ func (d *document) checkOutline() error {
 		return version.errorf("this model file has version %s, and only version 1 is read", text.Quote(version.Text))
 	}
 	err := root.only("a model file",
-		"version", "name", "sets", "parameters", "first_stage", "second_stage", "scenarios", "risk", "uncertainty")
+		"version", "name", "sets", "parameters", "first_stage", "second_stage", "scenarios", "data", "risk",
+		"uncertainty")
 	switch {
 	case err != nil:
 		return err
@@ -107,6 +108,9 @@ func (d *document) checkOutline() error {
 	}
 	if err := checkUncertainty(root); err != nil {
 		return err
+	}
+	if key, value := root.entry("data"); !value.absent() && root.get("scenarios").absent() {
+		return key.errorf(`"data" picks among the parameters that scenarios set, and there are no scenarios`)
 	}
 	if key, value := root.entry("scenarios"); !value.absent() && root.get("second_stage").absent() {
 		return key.errorf(`there are scenarios, but no "second_stage" for them to act on`)

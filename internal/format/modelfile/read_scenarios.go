@@ -188,11 +188,11 @@ func (r *reader) readScenarios() error {
 	if err := r.resolveKeys(); err != nil {
 		return err
 	}
-	if err := r.checkUnused(); err != nil {
-		return err
-	}
 	vectors, err := r.newVectors()
 	if err != nil {
+		return err
+	}
+	if err := r.checkUnused(); err != nil {
 		return err
 	}
 	outcomes := make([]model.Outcome, count)
@@ -286,7 +286,9 @@ func (r *reader) play(scenario *node, vectors *vectors, into []model.Change, fir
 	if err := r.tape.Run(); err != nil {
 		return nil, err
 	}
-	vectors.finish(&r.tape)
+	if err := vectors.finish(&r.tape); err != nil {
+		return nil, err
+	}
 	into, err := r.changes(into, first)
 	if err != nil {
 		return nil, err

@@ -21,12 +21,21 @@ func Output(p *model.Problem, path string) (output text.Output, warnings []strin
 		return output, nil, &model.InputError{Message: "a model file lists its scenarios, and the problem has " +
 			"continuous distributions; take a sample with --samples N"}
 	}
-	w := &writer{p: p, stages: p.Stages(), firstRows: extensive.FirstStageRows(p), namer: newNamer()}
+	w := &writer{
+		p: p, stages: p.Stages(), firstRows: extensive.FirstStageRows(p), namer: newNamer(),
+		functions: map[int]*model.Function{}, effects: map[int][]model.Effect{}, conditional: map[int]bool{},
+		domains: map[int]string{}, isTerm: map[int]bool{}, indices: map[indexKey]string{}, spelled: map[string]string{},
+	}
 	w.columns = w.namer.All(len(p.Columns), func(j int) string { return p.Columns[j].Name }, "y")
 	w.findParameters()
-	if p.ScenarioCount()*float64(1+widestScenario(p)) > mostListedNumbers {
+	w.findData()
+	w.arrange()
+	if p.ScenarioCount()*float64(1+len(w.data)+widestScenario(p)) > mostListedNumbers {
 		return output, nil, &model.InputError{Message: fmt.Sprintf("a model file lists its scenarios, and %.7g are "+
 			"too many; take a sample with --samples N, or write SMPS", p.ScenarioCount())}
+	}
+	if err := w.nameScenarios(); err != nil {
+		return output, nil, err
 	}
 	return text.Output{Path: path, Write: w.write}, w.namer.Warnings("columns", "model file"), nil
 }
@@ -65,6 +74,22 @@ type writer struct {
 	namer      *text.Namer
 	columns    []string
 	parameters parameters
+	// By row: its function, its effects, and whether it is in a disjunction.
+	functions   map[int]*model.Function
+	effects     map[int][]model.Effect
+	conditional map[int]bool
+	// By column: the domain that stands for a disjunction, and whether it is written as a term of one.
+	domains      map[int]string
+	isTerm       map[int]bool
+	disjunctions []disjunction
+	indices      map[indexKey]string
+	uncertain    []string
+	// scenarioNames is empty if none is written, and spelled has them by the names that a polytope uses.
+	scenarioNames []string
+	spelled       map[string]string
+	// data names the entries of a scenario's vector. It is written if vector is not nil.
+	data   []string
+	vector func(scenario int64) []float64
 }
 
 func (w *writer) rowName(i int) string {
@@ -86,34 +111,52 @@ func (w *writer) write(out *text.Printer) {
 		heading = ""
 	}
 	w.stage("first_stage", model.First)
-	if len(w.p.Factors) > 0 || slices.Contains(w.stages, model.Second) {
+	switch {
+	case w.p.Uncertainty != nil:
+		w.stage("second_stage", model.Second)
+		w.uncertainty()
+	case w.hasSecondStage():
 		w.stage("second_stage", model.Second)
 		w.scenarios()
+		w.risk()
 	}
+}
+
+func (w *writer) hasSecondStage() bool {
+	return len(w.p.Factors) > 0 || !w.p.Risk.Neutral() || slices.Contains(w.stages, model.Second) ||
+		slices.Contains(w.firstRows, false) || slices.ContainsFunc(w.p.Functions, func(f model.Function) bool {
+		return f.Row == model.Objective && f.Stage != model.First
+	})
 }
 
 func (w *writer) stage(title string, stage model.Stage) {
 	w.out.Print(title, ":\n  variables:")
-	if !slices.Contains(w.stages, stage) {
-		w.out.Print(" {}")
-	}
+	none := " {}"
 	for j := 0; j < len(w.p.Columns) && !w.out.Stopped(); j++ {
-		if w.stages[j] == stage {
+		if w.stages[j] == stage && !w.isTerm[j] {
 			w.out.Print("\n    ", key(w.columns[j]), ": ", w.domain(j))
+			none = ""
 		}
 	}
+	w.out.Print(none)
 	w.objective(stage)
 	heading := "  constraints:\n"
 	for i := 0; i < len(w.p.Rows) && !w.out.Stopped(); i++ {
-		if w.firstRows[i] == (stage == model.First) {
+		if w.firstRows[i] == (stage == model.First) && !w.conditional[i] {
 			w.out.Print(heading)
-			w.constraint(i)
+			w.constraint(i, "    ")
 			heading = ""
 		}
 	}
+	w.links(stage, heading)
+	w.choices(stage)
+	w.logic(stage)
 }
 
 func (w *writer) domain(j int) string {
+	if w.domains[j] != "" {
+		return w.domains[j]
+	}
 	column := w.p.Columns[j]
 	bound := func(field model.Field, core float64) string {
 		if name, random := w.parameters.name(model.Target{Field: field, Column: j}); random {
@@ -141,19 +184,21 @@ func (w *writer) domain(j int) string {
 
 func (w *writer) scenarios() {
 	w.out.Print("scenarios:\n")
-	named := len(w.p.Factors) == 1 &&
-		slices.ContainsFunc(w.p.Factors[0].Outcomes, func(o model.Outcome) bool { return o.Name != "" })
-	namer := text.NewNamer(identifier)
 	for k := int64(0); k < int64(w.p.ScenarioCount()) && !w.out.Stopped(); k++ {
 		scenario := w.p.Scenario(k)
 		w.out.Print("  - {")
-		if named {
-			w.out.Print("name: ", key(namer.Fresh(scenario.Name)), ", ")
+		if len(w.scenarioNames) > 0 {
+			w.out.Print("name: ", key(w.scenarioNames[k]), ", ")
 		}
 		w.out.Print("probability: ", scalar(scenario.Probability))
 		for _, change := range w.parameters.set(scenario) {
 			name, _ := w.parameters.name(change.Target)
 			w.out.Print(", ", name, ": ", scalar(change.Value))
+		}
+		if w.vector != nil {
+			for d, value := range w.vector(k) {
+				w.out.Print(", ", w.data[d], ": ", scalar(value))
+			}
 		}
 		w.out.Print("}\n")
 	}

@@ -2,6 +2,7 @@ package modelfile
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/sunder-opt/sunder/internal/format/numbers"
 	"github.com/sunder-opt/sunder/pkg/model"
@@ -77,6 +78,8 @@ func (w *writer) parameterName(t model.Target) string {
 		return "lower_" + w.columns[t.Column]
 	case model.Upper:
 		return "upper_" + w.columns[t.Column]
+	case model.Parameter:
+		return "number" + strconv.Itoa(t.Row+1)
 	default:
 		return "constant"
 	}

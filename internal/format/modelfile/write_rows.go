@@ -12,9 +12,10 @@ const lineWidth = 100
 
 // sum prints terms one after another.
 type sum struct {
-	out   *text.Printer
-	begun bool
-	width int
+	out    *text.Printer
+	indent string // of the lines after the first
+	begun  bool
+	width  int
 }
 
 func (s *sum) add(negative bool, term string) {
@@ -29,7 +30,7 @@ func (s *sum) add(negative bool, term string) {
 	}
 	// The operator ends the line, since at the start of one "- " would look like an item of a list.
 	if s.width += len(term) + 3; s.begun && s.width > lineWidth {
-		s.out.Print("\n      ")
+		s.out.Print("\n", s.indent)
 		s.width = len(term)
 	} else if s.begun {
 		s.out.Print(" ")
@@ -64,7 +65,7 @@ func (w *writer) objective(stage model.Stage) {
 	} else {
 		w.out.Print("\n  minimize: >-\n      ")
 	}
-	terms := sum{out: w.out}
+	terms := sum{out: w.out, indent: "      "}
 	for j, column := range w.p.Columns {
 		name, random := w.parameters.name(model.Target{Field: model.Cost, Column: j})
 		switch {
@@ -74,6 +75,11 @@ func (w *writer) objective(stage model.Stage) {
 			terms.add(false, name+"*"+w.columns[j])
 		case w.stages[j] == stage:
 			terms.addMultiple(column.Cost, w.columns[j])
+		}
+	}
+	for k := range w.p.Functions {
+		if f := &w.p.Functions[k]; f.Row == model.Objective && (f.Stage == model.First) == (stage == model.First) {
+			w.spellerOf(f).summands(&f.Expression, terms.add)
 		}
 	}
 	if stage == model.First {
@@ -96,10 +102,15 @@ func difference(parameter string, core float64) string {
 	}
 }
 
-func (w *writer) constraint(i int) {
+func (w *writer) constraint(i int, indent string) {
 	before, after := w.sides(i)
-	w.out.Print("    - ", before)
-	terms := sum{out: w.out}
+	w.out.Print(indent, "- ")
+	terms, f := sum{out: w.out, indent: indent + "  "}, w.functions[i]
+	if f != nil && f.ForAll != nil {
+		w.spellerOf(f).indexSet(f.ForAll, terms.indent)
+		terms.indent += "  "
+	}
+	w.out.Print(before)
 	for _, term := range w.p.Rows[i].Terms {
 		target := model.Target{Field: model.Coefficient, Row: i, Column: term.Column}
 		if _, random := w.parameters.name(target); !random {
@@ -109,6 +120,16 @@ func (w *writer) constraint(i int) {
 	for _, j := range w.parameters.inRow[i] {
 		name, _ := w.parameters.name(model.Target{Field: model.Coefficient, Row: i, Column: j})
 		terms.add(false, name+"*"+w.columns[j])
+	}
+	if f != nil {
+		w.spellerOf(f).summands(&f.Expression, terms.add)
+	}
+	for _, effect := range w.effects[i] {
+		factors := w.uncertain[effect.Parameter]
+		if effect.Column != model.NoColumn {
+			factors += "*" + w.columns[effect.Column]
+		}
+		terms.addMultiple(effect.Coefficient, factors)
 	}
 	terms.end()
 	w.out.Print(after, "  # ", w.rowName(i), "\n")
@@ -121,11 +142,19 @@ func (w *writer) sides(i int) (before, after string) {
 	if most, ranged := w.parameters.name(model.Target{Field: model.Range, Row: i}); ranged {
 		return rhs + " <= ", " <= " + most
 	}
+	if random {
+		return "", relation(row.Sense) + rhs
+	}
+	return fixedSides(row)
+}
+
+func fixedSides(row model.Row) (before, after string) {
 	if lower, upper := row.Bounds(); row.Ranged {
 		return text.FormatNumber(lower) + " <= ", " <= " + text.FormatNumber(upper)
 	}
-	if !random {
-		rhs = text.FormatNumber(row.RHS)
-	}
-	return "", [...]string{model.Equal: " = ", model.LessEqual: " <= ", model.GreaterEqual: " >= "}[row.Sense] + rhs
+	return "", relation(row.Sense) + text.FormatNumber(row.RHS)
+}
+
+func relation(sense model.Sense) string {
+	return [...]string{model.Equal: " = ", model.LessEqual: " <= ", model.GreaterEqual: " >= "}[sense]
 }
