@@ -332,7 +332,7 @@ func TestALongMappingReadsLikeAShortOne(t *testing.T) {
 
 func TestTheManualsModelsAreRead(t *testing.T) {
 	models := regexp.MustCompile("(?s)```yaml\n(.*?)```").FindAllSubmatch(must(os.ReadFile("../../docs/models.md")), -1)
-	equal(t, len(models), 2)
+	equal(t, len(models), 5)
 	for _, found := range models {
 		equal(t, must(readOne(t, "m.yaml", string(found[1]))).Warnings, nil)
 	}
@@ -341,7 +341,7 @@ func TestTheManualsModelsAreRead(t *testing.T) {
 }
 
 func FuzzModelFile(f *testing.F) {
-	for _, seed := range []string{shopModel, indexedModel, writtenOutModel} {
+	for _, seed := range []string{shopModel, indexedModel, writtenOutModel, millModel, robustMill("y^2 <= g*x")} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, content string) {
