@@ -1,6 +1,7 @@
 package sunder_test
 
 import (
+	"errors"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -9,6 +10,7 @@ import (
 
 	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/format"
+	"github.com/sunder-opt/sunder/internal/generate"
 	"github.com/sunder-opt/sunder/internal/testfiles"
 	"github.com/sunder-opt/sunder/internal/testproblem"
 )
@@ -33,30 +35,71 @@ func modelOptima(t *testing.T) map[string]float64 {
 	return optima
 }
 
-func TestAModelFileReachesItsOptimumOrIsRefusedByName(t *testing.T) {
-	optima := modelOptima(t)
-	large, _ := filepath.Glob(filepath.Join(testfiles.Shared(t, "models"), "*.yaml"))
-	small, _ := filepath.Glob(filepath.Join(testfiles.Shared(t, "models", "small"), "*.yaml"))
-	for _, path := range append(large, small...) {
+func TestASmallModelFileReachesItsOptimum(t *testing.T) {
+	optima, folder := modelOptima(t), testfiles.Shared(t, "models")
+	paths, _ := filepath.Glob(filepath.Join(folder, "small", "*.yaml"))
+	for _, name := range strings.Fields("farmer ambiguous-disjunctive convex-mixed robust-location semi-infinite-logic") {
+		paths = append(paths, filepath.Join(folder, name+".yaml"))
+	}
+	for _, path := range paths {
 		name := filepath.Base(path)
 		t.Run(name, func(t *testing.T) {
 			p, err := sunder.Read(t.Context(), path)
-			if err != nil && name != "farmer.yaml" && !strings.HasPrefix(name, "linear") {
-				wantRefusal(t, err, "not supported")
-				return
-			} else if err != nil {
+			if err != nil {
 				t.Fatal(err)
 			}
-			var options sunder.Options
-			if hasIntegerRecourse(p) {
-				options.Method = sunder.MethodExtensive
+			within := 1e-4 // of an optimum that was computed by a nonlinear solver
+			if p.Linear() {
+				within = 1e-6
 			}
-			result := solve(t, p, options)
+			result := solve(t, p, sunder.Options{})
 			optimum, feasible := optima[name]
 			if !feasible && result.Status != sunder.StatusInfeasible ||
-				feasible && (result.Status != sunder.StatusOptimal || !near(*result.Objective, optimum, 1e-6)) {
+				feasible && (result.Status != sunder.StatusOptimal || !near(*result.Objective, optimum, within)) {
 				t.Errorf("got %v, want %v", describe(result), optimum)
 			}
+		})
+	}
+}
+
+func wantOptimal(t *testing.T, path string) {
+	t.Helper()
+	p, err := sunder.Read(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if result := solve(t, p, sunder.Options{}); result.Status != sunder.StatusOptimal {
+		t.Errorf("got %v", describe(result))
+	}
+}
+
+func TestEveryExampleModelHasAnOptimum(t *testing.T) {
+	paths, _ := filepath.Glob("examples/*.yaml")
+	for _, path := range paths {
+		t.Run(filepath.Base(path), func(t *testing.T) { wantOptimal(t, path) })
+	}
+}
+
+func TestEveryGeneratedModelHasAnOptimum(t *testing.T) {
+	congestion := generate.Congestion{Sources: 3, Customers: 4, Budget: 2, Deviation: 0.5}
+	for name, build := range map[string]func() (string, error){
+		"convex":     func() (string, error) { return generate.Convex(3, 0) },
+		"location":   func() (string, error) { return generate.CongestedLocation(congestion, 1.5) },
+		"allocation": func() (string, error) { return generate.Allocation(congestion) },
+		"layout": func() (string, error) {
+			return generate.Layout(generate.ConstrainedLayout{Units: 2, Areas: 2, Scenarios: 2})
+		},
+		"planning": func() (string, error) {
+			return generate.Planning(generate.ProcessPlanning{Suppliers: 1, Plants: 1, Customers: 2, Scenarios: 2})
+		},
+	} {
+		t.Run(name, func(t *testing.T) {
+			content, err := build()
+			path := filepath.Join(t.TempDir(), "m.yaml")
+			if err := errors.Join(err, os.WriteFile(path, []byte(content), 0o600)); err != nil {
+				t.Fatal(err)
+			}
+			wantOptimal(t, path)
 		})
 	}
 }

@@ -198,7 +198,7 @@ scenarios: [{r: 1}, {r: 2}]
 func TestAFaultInChoicesSetsOrRiskIsNamedWhereItIs(t *testing.T) {
 	constraint := func(text string) string { return mill("y + z >= r", text) }
 	for want, content := range map[string]string{
-		`13: column 11: the name "hihg" is not declared; did you mean "high"?`: mill("[high ->", "[hihg ->"),
+		`13: column 11: the name "higj" is not declared; did you mean "high"?`: mill("[high ->", "[higj ->"),
 		`13: column 19: "x" is neither a term`:                                 mill("-> open", "-> x"),
 		`13: column 19: "k" is neither a term`:                                 mill("-> open", "-> k"),
 		`"x" is already that of a variable`:                                    mill("low:", "x:"),

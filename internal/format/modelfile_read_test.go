@@ -346,7 +346,11 @@ func FuzzModelFile(f *testing.F) {
 	}
 	f.Fuzz(func(t *testing.T, content string) {
 		p, err := tabledModel().with("m.yaml", content).readModel(t)
-		readOrRefused(t, p, err)
+		if err == nil && (!p.Linear() || !p.Risk.Neutral()) {
+			throughModelFile(t, p)
+		} else {
+			readOrRefused(t, p, err)
+		}
 	})
 }
 
