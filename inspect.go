@@ -3,9 +3,9 @@ package sunder
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 
+	"github.com/sunder-opt/sunder/internal/subproblem"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
@@ -35,6 +35,17 @@ type Report struct {
 	Method   Method   `json:"method"`
 	Reason   string   `json:"reason"`
 	Warnings []string `json:"warnings"`
+
+	// FirstStageParts and SecondStageParts go with the sizes, whose rows are those that always hold.
+	FirstStageParts  StageParts `json:"first_stage_parts"`
+	SecondStageParts StageParts `json:"second_stage_parts"`
+	// RandomParameters counts the random numbers inside nonlinear terms, and UncertainParameters the dimensions of an
+	// uncertainty set.
+	RandomParameters    int            `json:"random_parameters"`
+	UncertainParameters int            `json:"uncertain_parameters"`
+	Risk                model.RiskKind `json:"risk"`
+	// Bounds is left nil by Inspect, for the result of [RootBounds].
+	Bounds []RootBound `json:"bounds,omitempty"`
 }
 
 // StageSize counts one stage of the core.
@@ -62,17 +73,29 @@ func Inspect(ctx context.Context, p *model.Problem, options Options) (*Report, e
 	if err != nil {
 		return nil, err
 	}
-	if err := j.prepare(ctx); err != nil {
+	if err = j.prepare(ctx); j.first == nil {
 		return nil, err
 	}
-	report := &Report{Version: ReportVersion, Name: p.Name, Maximize: p.Maximize, Random: randomnessOf(j.problem)}
-	report.FirstStage, report.SecondStage = j.stageSizes()
+	report := &Report{Version: ReportVersion, Name: p.Name, Maximize: p.Maximize, Risk: model.Expectation}
+	report.Random, report.RandomParameters = randomnessOf(j.problem)
+	if !j.problem.Risk.Neutral() {
+		report.Risk = j.problem.Risk.Kind
+	}
+	if set := j.problem.Uncertainty; set != nil {
+		report.UncertainParameters = len(set.Parameters)
+	}
+	j.countStages(report)
 	report.Class = report.class()
 	if count := j.problem.ScenarioCount(); len(j.problem.Marginals) == 0 && !math.IsInf(count, 1) {
 		report.Scenarios = &count
 	}
-	var refusal *model.InputError
-	if err := j.chooseMethod(ctx); errors.As(err, &refusal) {
+	if err == nil {
+		err = j.chooseMethod(ctx)
+	}
+	if err == nil {
+		err = j.tryScenario(ctx)
+	}
+	if refusal, refused := errors.AsType[*model.InputError](err); refused {
 		report.Reason = refusal.Message
 	} else if err != nil {
 		return nil, err
@@ -90,35 +113,18 @@ func Inspect(ctx context.Context, p *model.Problem, options Options) (*Report, e
 	return report, nil
 }
 
-func (j *job) stageSizes() (first, second StageSize) {
-	for k, stage := range j.problem.Stages() {
-		size, c := &second, j.problem.Columns[k]
-		if stage == model.First {
-			size = &first
-		}
-		size.Columns++
-		if c.Integer {
-			size.Integers++
-			if c.Lower > -1 && c.Upper < 2 {
-				size.Binaries++
-			}
-		}
+// tryScenario makes the first scenario's program, which shows what is not convex or lacks a bound.
+func (j *job) tryScenario(ctx context.Context) error {
+	if j.general == nil || j.general.Linear() || j.problem.Uncertainty != nil || j.options.Recourse != nil ||
+		j.requireListable() != nil {
+		return nil
 	}
-	for _, row := range j.first.LP.Rows {
-		first.Rows, first.Nonzeros = first.Rows+1, first.Nonzeros+len(row.Index)
-	}
-	second.Rows, second.Nonzeros = len(j.problem.Rows)-first.Rows, -first.Nonzeros
-	for _, row := range j.problem.Rows {
-		for _, term := range row.Terms {
-			if term.Coefficient != 0 {
-				second.Nonzeros++
-			}
-		}
-	}
-	return first, second
+	scenario := j.problem.Scenario(0)
+	_, err := subproblem.Flatten(ctx, j.backend, j.general.template, &scenario, j.scenarioSettings())
+	return err
 }
 
-func randomnessOf(p *model.Problem) Randomness {
+func randomnessOf(p *model.Problem) (random Randomness, parameters int) {
 	targets := map[model.Target]bool{}
 	for _, factor := range p.Factors {
 		for _, outcome := range factor.Outcomes {
@@ -130,7 +136,7 @@ func randomnessOf(p *model.Problem) Randomness {
 	for _, marginal := range p.Marginals {
 		targets[marginal.Target] = true
 	}
-	random := Randomness{Factors: len(p.Factors), Marginals: len(p.Marginals)}
+	random = Randomness{Factors: len(p.Factors), Marginals: len(p.Marginals)}
 	for target := range targets {
 		switch target.Field {
 		case model.RHS, model.Range:
@@ -141,33 +147,9 @@ func randomnessOf(p *model.Problem) Randomness {
 			random.Costs++
 		case model.Lower, model.Upper:
 			random.Bounds++
+		case model.Parameter:
+			parameters++
 		}
 	}
-	return random
-}
-
-func (r *Report) class() string {
-	if r.SecondStage.Columns == 0 && r.SecondStage.Rows == 0 {
-		return "single-stage, " + r.FirstStage.kind("linear")
-	}
-	data := "stochastic"
-	if r.Random.Factors+r.Random.Marginals == 0 {
-		data = "deterministic"
-	}
-	return fmt.Sprintf("two-stage %s, %s first stage, %s recourse",
-		data, r.FirstStage.kind("continuous"), r.SecondStage.kind("linear"))
-}
-
-func (s StageSize) kind(withoutIntegers string) string {
-	if s.Integers == 0 {
-		return withoutIntegers
-	}
-	kind := "integer"
-	if s.Binaries == s.Integers {
-		kind = "binary"
-	}
-	if s.Integers < s.Columns {
-		return "mixed-" + kind
-	}
-	return kind
+	return random, parameters
 }
