@@ -11,12 +11,8 @@ import (
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
-const (
-	// mostBoundEntries is the size of the largest extensive form that is solved for a root bound.
-	mostBoundEntries = 2_000_000
-	// mostBoundPieces is the size from which an ambiguity set in that form is a curve, and not its dual's rows.
-	mostBoundPieces = 100_000
-)
+// mostBoundEntries is the size of the largest extensive form that is solved for a root bound.
+const mostBoundEntries = 2_000_000
 
 // bounder builds the extensive form of a problem under one relaxation after another.
 type bounder struct {
@@ -128,7 +124,7 @@ func (b *bounder) extend(ctx context.Context, first *program.Program, flatten re
 		cost.Constant = part.Constant
 	}
 	if b.set != nil {
-		return whole, b.set.Extend(ctx, whole, costs, b.set.Pieces() <= mostBoundPieces)
+		return whole, b.set.Extend(ctx, whole, costs)
 	}
 	for k, cost := range costs {
 		whole.Constant += b.weights[k] * cost.Constant
