@@ -60,3 +60,41 @@ func TestRootBoundsRiseTowardsTheOptimum(t *testing.T) {
 }
 
 func atMost(a, b *float64) bool { return a != nil && b != nil && *a <= *b+1e-4*max(1, math.Abs(*b)) }
+
+func TestTheConvexExampleHasThePapersBoundForItsNormalForm(t *testing.T) {
+	bounds := rootBounds(t, "convex-mixed.yaml", nil)
+	// Bounds within the terms show that each binary decides the other, so the conjunctive form is as tight.
+	for _, name := range []string{"conjunctive", "sequential", "normal-form"} {
+		if got := bounds[name].WholeFirstStage; got == nil || math.Abs(*got+6.04451) > 5e-4 {
+			t.Errorf("%s: %+v", name, bounds[name])
+		}
+	}
+}
+
+func TestRootBoundsAreInTheProblemsOwnSense(t *testing.T) {
+	least := rootBounds(t, "small/disjunctive-3.yaml", nil)
+	most := rootBounds(t, "small/disjunctive-3.yaml", func(p *model.Problem) {
+		p.Maximize = true
+		for j := range p.Columns {
+			p.Columns[j].Cost *= -1
+		}
+		for _, outcome := range p.Factors[0].Outcomes {
+			for k, change := range outcome.Changes {
+				if change.Field == model.Cost {
+					outcome.Changes[k].Value *= -1
+				}
+			}
+		}
+	})
+	for name, bound := range least {
+		if math.Abs(*bound.Continuous+*most[name].Continuous) > 1e-5 {
+			t.Errorf("%s: %v as a minimum, and %v as a maximum", name, *bound.Continuous, *most[name].Continuous)
+		}
+	}
+}
+
+func TestAnUncertaintySetHasNoRootBounds(t *testing.T) {
+	if bound := rootBounds(t, "robust-location.yaml", nil)["any"]; bound.Continuous != nil || bound.Note == "" {
+		t.Errorf("got %+v", bound)
+	}
+}

@@ -41,7 +41,7 @@ func scalingWarnings(p *model.Problem) []string {
 	sides, bounds := &spread{kind: "right-hand sides"}, &spread{kind: "bounds"}
 	spreadOf := [...]*spread{
 		model.RHS: sides, model.Range: sides, model.Coefficient: coefficients, model.Cost: costs,
-		model.Lower: bounds, model.Upper: bounds, model.Constant: {},
+		model.Lower: bounds, model.Upper: bounds, model.Constant: {}, model.Parameter: {},
 	}
 	for j, c := range p.Columns {
 		costs.add(c.Cost, model.Target{Field: model.Cost, Column: j})
