@@ -24,6 +24,13 @@ import (
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
+const (
+	// longestStep bounds θ where there are curves, along which an LP would follow it for ever.
+	longestStep = 1000
+	// mostRounds bounds the LP solves for one θ.
+	mostRounds = 200
+)
+
 // reach is the second stage at one first stage, with the parameters as columns and its cost as a row.
 type reach struct {
 	*outer.Solver
@@ -79,14 +86,18 @@ func (e *reach) weight(ctx context.Context, anchor []float64, j int, level float
 	for k, a := range anchor {
 		e.SetBounds(e.first+k, a, a)
 	}
+	step := math.Inf(1)
+	if len(e.Curves()) > 0 {
+		step = longestStep
+	}
 	if anchor[j] == 0 {
-		e.SetBounds(e.first+j, 0, math.Inf(1))
+		e.SetBounds(e.first+j, 0, step)
 	} else {
-		e.SetBounds(e.first+j, math.Inf(-1), 1)
+		e.SetBounds(e.first+j, 1-step, 1)
 	}
 	e.SetCost(e.first+j, 2*anchor[j]-1)
 	defer e.SetCost(e.first+j, 0)
-	r, err := e.Relax(ctx, outer.Limits{})
+	r, err := e.Relax(ctx, outer.Limits{Rounds: mostRounds})
 	switch {
 	case errors.Is(err, lp.ErrNumerical): // branching does without the weight
 		return blocked, nil
