@@ -40,7 +40,7 @@ func Benders(ctx context.Context, p Problem, options master.Options) (Outcome, e
 	p.Adversary.AfterRound = func() { b.progress(s.State) }
 	outcome, err := master.Solve(ctx, master.Problem{
 		First: p.First.Problem, Constant: p.First.Constant, Names: p.First.Names,
-		Curves: p.First.Curves,
+		Curves:  p.First.Curves,
 		Weights: []float64{1}, Oracle: b, Source: func(int) string { return "the worst scenario" },
 	}, options)
 	outcome.State = b.completed(outcome.State)

@@ -31,8 +31,8 @@ const blocked = 1 / tolerance.WorstCase
 type face struct {
 	// state has the parameters' states, then the rows'.
 	state []state
-	// anchor has each pinned parameter's value, and one end of the range of each other.
-	anchor []float64
+	// Each parameter lies between its anchor and its far end.
+	anchor, far []float64
 	// If the anchor is harmless, so is every u of the face with Σ weight[j]·|u[j] − anchor[j]| ≤ 1. If it is not known
 	// to be, every direction is blocked.
 	harmless bool
@@ -46,7 +46,7 @@ type face struct {
 func (s *Set) root(worst []float64) *face {
 	n := s.size()
 	f := &face{
-		state: make([]state, n+len(s.rows)), anchor: make([]float64, n),
+		state: make([]state, n+len(s.rows)), anchor: make([]float64, n), far: make([]float64, n),
 		weight: slices.Repeat([]float64{blocked}, n), measured: make([]bool, n),
 	}
 	pull := make([]int, n)
@@ -66,6 +66,8 @@ func (s *Set) root(worst []float64) *face {
 			f.state[j] = pinned
 		} else if pull[j] > 0 || len(s.rowsOf[j]) == 0 && worst[j] > 0.5 {
 			f.anchor[j] = 1
+		} else {
+			f.far[j] = 1
 		}
 	}
 	return f
@@ -83,28 +85,52 @@ func (f *face) count(wanted state) (count int) {
 // leaf reports whether the face stands for one vertex at most.
 func (f *face) leaf() bool { return f.count(pinned)+f.count(topmost) >= len(f.anchor) }
 
+// side is 1 if a parameter's far end lies above its anchor, and otherwise -1.
+func (f *face) side(j int) float64 { return math.Copysign(1, f.far[j]-f.anchor[j]) }
+
+// slope is how the weighted distance from the anchor grows with a parameter.
+func (f *face) slope(j int) float64 {
+	if f.anchor[j] == f.far[j] {
+		return 0
+	}
+	return f.weight[j] * f.side(j)
+}
+
+func (f *face) clone() *face {
+	return &face{
+		slices.Clone(f.state), slices.Clone(f.anchor), slices.Clone(f.far),
+		f.harmless, slices.Clone(f.weight), slices.Clone(f.measured),
+	}
+}
+
 // with returns a copy in which one more thing is decided.
 func (f *face) with(item int, decided state) *face {
-	child := &face{slices.Clone(f.state), slices.Clone(f.anchor), f.harmless, slices.Clone(f.weight), slices.Clone(f.measured)}
+	child := f.clone()
 	child.state[item] = decided
 	return child
 }
 
-// pin returns the part of the face where a parameter has a value. It keeps that slice of the harmless simplex.
+// pin returns the part of the face where a parameter has a value.
 func (f *face) pin(j int, value float64) *face {
 	child := f.with(j, pinned)
+	child.advance(j, value)
+	child.far[j] = value
+	return child
+}
+
+// advance moves a parameter's anchor towards its far end. It keeps what lies beyond of the harmless simplex.
+func (f *face) advance(j int, value float64) {
 	if value == f.anchor[j] {
-		return child
+		return
 	}
 	room := 1 - f.weight[j]*math.Abs(value-f.anchor[j])
-	child.anchor[j], child.harmless = value, f.harmless && room > 0
-	clear(child.measured)
+	f.anchor[j], f.harmless = value, f.harmless && room > 0
+	clear(f.measured)
 	for k, w := range f.weight {
-		if child.weight[k] = blocked; child.harmless {
-			child.weight[k] = min(w/room, blocked)
+		if f.weight[k] = blocked; f.harmless {
+			f.weight[k] = min(w/room, blocked)
 		}
 	}
-	return child
 }
 
 // heaviest returns the eligible parameter that adds most to the weighted distance of u from the anchor, or -1.
@@ -126,11 +152,16 @@ func (s *Set) branch(f *face, u []float64) (children []*face) {
 		if mayBeBasic && len(s.rowsOf[j]) > 0 {
 			children = append(children, f.with(j, basic))
 		}
-		children = append(children, f.pin(j, f.anchor[j]))
+		if f.anchor[j] == math.Round(f.anchor[j]) {
+			children = append(children, f.pin(j, f.anchor[j]))
+		}
 		if value, found := s.fractionFor(f, j); found {
 			children = append(children, f.pin(j, value))
 		}
-		return append(children, f.pin(j, 1-f.anchor[j]))
+		if f.far[j] == math.Round(f.far[j]) {
+			children = append(children, f.pin(j, f.far[j]))
+		}
+		return children
 	}
 	item := slices.Index(f.state, open)
 	row := &s.rows[item-s.size()]
@@ -148,11 +179,12 @@ func (s *Set) branch(f *face, u []float64) (children []*face) {
 
 // fractionFor returns the value at which a parameter takes the rest of a fractional budget, unless another has it.
 func (s *Set) fractionFor(f *face, j int) (value float64, found bool) {
-	if !s.countable || len(s.rowsOf[j]) != 1 {
+	at := slices.IndexFunc(s.rowsOf[j], func(i int) bool { return s.fraction[i] != 0 })
+	if !s.countable || at < 0 {
 		return 0, false
 	}
-	row, value := &s.rows[s.rowsOf[j][0]], s.fraction[s.rowsOf[j][0]]
-	if value == 0 || slices.ContainsFunc(row.Index, func(k int32) bool { return f.anchor[k] != math.Round(f.anchor[k]) }) {
+	row, value := &s.rows[s.rowsOf[j][at]], s.fraction[s.rowsOf[j][at]]
+	if slices.ContainsFunc(row.Index, func(k int32) bool { return f.anchor[k] != math.Round(f.anchor[k]) }) {
 		return 0, false
 	}
 	if row.Value[slices.Index(row.Index, int32(j))] < 0 {
@@ -165,14 +197,9 @@ func (s *Set) fractionFor(f *face, j int) (value float64, found bool) {
 // empty, and a proven bound on that distance.
 func (s *Set) farthest(ctx context.Context, f *face) (u []float64, distance float64, err error) {
 	for j, a := range f.anchor {
-		if f.state[j] == pinned {
-			s.lp.SetColumnBounds(j, a, a)
-			s.lp.SetCost(j, 0)
-			continue
-		}
-		s.lp.SetColumnBounds(j, 0, 1)
-		s.lp.SetCost(j, f.weight[j]*(2*a-1))
-		distance += f.weight[j] * a
+		s.lp.SetColumnBounds(j, min(a, f.far[j]), max(a, f.far[j]))
+		s.lp.SetCost(j, -f.slope(j))
+		distance -= f.slope(j) * a
 	}
 	noneLeft := !s.countable && f.count(basic) == len(s.rows)
 	for i, row := range s.rows {
@@ -214,10 +241,11 @@ func (s *Set) Vertices(ctx context.Context, limit int) (vertices [][]float64, er
 
 // appendTo writes the face as numbers, for readFaces.
 func (f *face) appendTo(data []float64) []float64 {
-	data = append(append(append(data, 0), f.anchor...), f.weight...)
+	harmless := 0.0
 	if f.harmless {
-		data[len(data)-2*len(f.anchor)-1] = 1
+		harmless = 1
 	}
+	data = append(data, slices.Concat([]float64{harmless}, f.anchor, f.far, f.weight)...)
 	for _, s := range f.state {
 		data = append(data, float64(s))
 	}
@@ -226,12 +254,10 @@ func (f *face) appendTo(data []float64) []float64 {
 
 func (s *Set) readFaces(data []float64) (faces []*face) {
 	n := s.size()
-	for numbers := range slices.Chunk(data, 1+3*n+len(s.rows)) {
-		f := &face{
-			harmless: numbers[0] == 1, anchor: slices.Clone(numbers[1 : 1+n]), weight: slices.Clone(numbers[1+n : 1+2*n]),
-			measured: make([]bool, n),
-		}
-		for _, v := range numbers[1+2*n:] {
+	for numbers := range slices.Chunk(slices.Clone(data), 1+4*n+len(s.rows)) {
+		part := func(k int) []float64 { return numbers[1+k*n:][:n:n] }
+		f := &face{harmless: numbers[0] == 1, anchor: part(0), far: part(1), weight: part(2), measured: make([]bool, n)}
+		for _, v := range numbers[1+3*n:] {
 			f.state = append(f.state, state(v))
 		}
 		faces = append(faces, f)

@@ -80,22 +80,19 @@ func levelOf(cost float64) float64 {
 	return cost + tolerance.WorstCase*math.Abs(cost) + tolerance.AbsoluteGap/10
 }
 
-// weight returns 1/θ_j for a harmless anchor, in the direction that leads into the unit box.
-func (e *reach) weight(ctx context.Context, anchor []float64, j int, level float64) (float64, error) {
+// weight returns 1/θ_j for a face whose anchor is harmless.
+func (e *reach) weight(ctx context.Context, f *face, j int, level float64) (float64, error) {
 	e.SetSides(e.costRow, math.Inf(-1), level-e.constant)
-	for k, a := range anchor {
+	for k, a := range f.anchor {
 		e.SetBounds(e.first+k, a, a)
 	}
 	step := math.Inf(1)
 	if len(e.Curves()) > 0 {
 		step = longestStep
 	}
-	if anchor[j] == 0 {
-		e.SetBounds(e.first+j, 0, step)
-	} else {
-		e.SetBounds(e.first+j, 1-step, 1)
-	}
-	e.SetCost(e.first+j, 2*anchor[j]-1)
+	end := f.anchor[j] + f.side(j)*step
+	e.SetBounds(e.first+j, min(f.anchor[j], end), max(f.anchor[j], end))
+	e.SetCost(e.first+j, -f.side(j))
 	defer e.SetCost(e.first+j, 0)
 	r, err := e.Relax(ctx, outer.Limits{Rounds: mostRounds})
 	switch {
@@ -106,6 +103,6 @@ func (e *reach) weight(ctx context.Context, anchor []float64, j int, level float
 	case r.Status == lp.Unbounded:
 		return 0, nil
 	default:
-		return min(1/math.Abs(r.X[e.first+j]-anchor[j]), blocked), nil
+		return min(1/math.Abs(r.X[e.first+j]-f.anchor[j]), blocked), nil
 	}
 }

@@ -3,13 +3,11 @@ package adversary
 import (
 	"context"
 	"errors"
-	"math"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/backend"
 	"github.com/sunder-opt/sunder/internal/program"
-	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -167,58 +165,4 @@ func (s *Searcher) climb(ctx context.Context) error {
 			return err
 		}
 	}
-}
-
-// harmless reports whether a scenario is no worse than the worst case, which it replaces if it is in the set and worse.
-func (s *Searcher) harmless(ctx context.Context, u []float64, inSet bool) (bool, error) {
-	within := func(cost float64) bool { return cost <= levelOf(s.worst.Cost) && !math.IsInf(cost, 1) }
-	if cost, known := s.costs[key(u)]; known && (within(cost) || !inSet) {
-		return within(cost), nil
-	}
-	before := s.worst
-	cost, err := s.price(ctx, slices.Clone(u), inSet)
-	if err == nil && s.worst.worse(&before) {
-		err = s.climb(ctx)
-	}
-	return within(cost), err
-}
-
-// explore closes a face that is harmless, and otherwise returns its children. Weights are measured only as far as they
-// keep it from being closed.
-func (s *Searcher) explore(ctx context.Context, f *face) ([]*face, error) {
-	for anchored := f.harmless; !s.worst.Infeasible(); {
-		u, distance, err := s.set.farthest(ctx, f)
-		covered := distance <= 1+tolerance.WorstCase
-		if err != nil || u == nil || covered && f.harmless {
-			return nil, err
-		}
-		if covered || f.leaf() {
-			_, err = s.harmless(ctx, u, true)
-			return nil, err
-		}
-		if !anchored {
-			anchored = true
-			if f.harmless, err = s.harmless(ctx, f.anchor, s.set.Contains(f.anchor)); err != nil {
-				return nil, err
-			}
-			continue
-		}
-		j := f.heaviest(u, func(j int) bool { return f.state[j] != pinned && !f.measured[j] && u[j] != f.anchor[j] })
-		if f.harmless && j >= 0 {
-			s.work++
-			weight, err := s.reach.weight(ctx, f.anchor, j, levelOf(s.worst.Cost))
-			if err != nil {
-				return nil, err
-			}
-			f.weight[j], f.measured[j] = min(f.weight[j], weight), true
-			continue
-		}
-		level := levelOf(s.worst.Cost)
-		if _, err := s.harmless(ctx, u, true); err != nil || s.worst.Cost <= level && !s.worst.Infeasible() {
-			return s.set.branch(f, u), err
-		}
-		clear(f.measured)
-		anchored = f.harmless
-	}
-	return nil, nil
 }

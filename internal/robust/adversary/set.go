@@ -21,7 +21,8 @@ type Set struct {
 	// countable says that every vertex is 0-1, except that one parameter of row i may be at fraction[i].
 	countable bool
 	fraction  []float64
-	lp        lp.Solver
+	// lp has the rows, and a last one that is free except while a face is narrowed.
+	lp lp.Solver
 }
 
 // NewSet loads an uncertainty set, and refuses an empty one. The caller closes it.
@@ -58,7 +59,8 @@ func loadSet(backend lp.Backend, u *model.Uncertainty) (*Set, error) {
 	s.classify()
 	var err error
 	s.lp, err = backend.New(&lp.Problem{
-		Cost: make([]float64, n), Lower: make([]float64, n), Upper: slices.Repeat([]float64{1}, n), Rows: slices.Clone(s.rows),
+		Cost: make([]float64, n), Lower: make([]float64, n), Upper: slices.Repeat([]float64{1}, n),
+		Rows: append(slices.Clone(s.rows), lp.Row{Lower: math.Inf(-1), Upper: math.Inf(1)}),
 	})
 	return s, err
 }
@@ -95,7 +97,7 @@ func span(row *lp.Row) (least, most float64) {
 }
 
 // classify recognises budgets: rows of ±1 that are disjoint or nested, and so totally unimodular. With whole sides they
-// make a 0-1 polytope. A budget that shares no parameter may also be fractional, as in Ayoub and Poss (2016).
+// make a 0-1 polytope. A budget that lies within no other may also be fractional.
 func (s *Set) classify() {
 	s.fraction = make([]float64, len(s.rows))
 	for i := range s.rows {
@@ -103,13 +105,15 @@ func (s *Set) classify() {
 		if slices.ContainsFunc(row.Value, func(a float64) bool { return math.Abs(a) < 1-tolerance.Cancellation }) {
 			return
 		}
-		alone := !slices.ContainsFunc(row.Index, func(j int32) bool { return len(s.rowsOf[j]) > 1 })
+		inner := slices.ContainsFunc(row.Index, func(j int32) bool {
+			return slices.ContainsFunc(s.rowsOf[j], func(k int) bool { return k != i && len(s.rows[k].Index) >= len(row.Index) })
+		})
 		for _, side := range []float64{row.Lower, row.Upper} {
 			if math.IsInf(side, 0) || math.Abs(side-math.Round(side)) <= tolerance.Vertex {
 				continue
 			}
 			fraction := side - math.Floor(side)
-			if !alone || s.fraction[i] != 0 && s.fraction[i] != fraction {
+			if inner || s.fraction[i] != 0 && s.fraction[i] != fraction {
 				return
 			}
 			s.fraction[i] = fraction
