@@ -39,12 +39,9 @@ func (j *job) robustRecourse() (*program.Program, error) {
 	if j.options.Recourse != nil {
 		return nil, refuse("an oracle of your own cannot be added to a problem with an uncertainty set")
 	}
-	second, err := adversary.SecondStage(j.general.template)
+	second, err := adversary.SecondStage(j.general.template, j.options.Relax)
 	if err != nil {
 		return nil, err
-	}
-	if j.options.Relax {
-		clear(second.Integer)
 	}
 	const remedy = "the worst case is then not at a vertex of the uncertainty set, and no method proves it; move that " +
 		"to the first stage, or list scenarios under the risk \"worst\""
@@ -67,10 +64,9 @@ func (j *job) openAdversary(ctx context.Context, second *program.Program) (a *ad
 		return nil, nil, err
 	}
 	shards := make([]fanout.Shard, j.shards())
+	searcher := &adversary.Shard{Template: j.general.template, Solver: j.options.Solver, Relax: j.options.Relax}
 	for k := range shards {
-		shards[k] = fanout.Shard{
-			Span: fanout.Span{First: k, Blocks: 1}, Robust: &adversary.Shard{Template: j.general.template, Solver: j.options.Solver},
-		}
+		shards[k] = fanout.Shard{Span: fanout.Span{First: k, Blocks: 1}, Robust: searcher}
 	}
 	blocks, stop, err := j.fanOut(ctx, shards)
 	if err != nil {

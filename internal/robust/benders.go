@@ -99,16 +99,19 @@ func (b *benders) Separate(ctx context.Context, points []oracle.Point) ([]oracle
 		if err != nil {
 			return nil, err
 		}
-		cuts := []oracle.Cut{worst.Cut}
-		if worst.Infeasible() {
-			cuts[0].Source = b.Adversary.Set.Describe(worst.Scenario)
-			if floor := b.floor(); !math.IsInf(floor, 0) {
-				cuts = append(cuts, oracle.Cut{Constant: floor}) // the master has no bound until its first such cut
+		var cuts []oracle.Cut
+		switch {
+		case worst.Infeasible():
+			worst.Cut.Source = b.Adversary.Set.Describe(worst.Scenario)
+			if cuts = append(cuts, worst.Cut); !math.IsInf(b.floor(), 0) {
+				cuts = append(cuts, oracle.Cut{Constant: b.floor()}) // the master has no bound until its first such cut
 			}
-		} else if proven {
-			b.proofs = append(b.proofs, proof{slices.Clone(point.X), worst.Scenario})
+		case proven:
+			cuts, b.proofs = append(cuts, worst.Cut), append(b.proofs, proof{slices.Clone(point.X), worst.Scenario})
+		case worst.Cost > b.enough(point): // otherwise the point is fractional, and its estimate close enough
+			cuts = append(cuts, worst.Cut)
 		}
-		answers[k] = oracle.Answer{Values: []oracle.Value{{Cost: worst.Cost, Bound: !proven, Source: cuts[0].Source}}, Cuts: cuts}
+		answers[k] = oracle.Answer{Values: []oracle.Value{{Cost: worst.Cost, Bound: !proven, Source: worst.Cut.Source}}, Cuts: cuts}
 	}
 	return answers, nil
 }
@@ -135,15 +138,20 @@ func (b *benders) level(ray []float64) oracle.Answer {
 	return oracle.Answer{Values: []oracle.Value{{Cost: cut.At(ray) - cut.Constant, Bound: true}}, Cuts: []oracle.Cut{cut}}
 }
 
+// enough is the cost above which a point's cut is all that the master needs of it.
+func (b *benders) enough(point *oracle.Point) float64 {
+	switch {
+	case b.options.Known != nil && slices.Equal(point.X, b.options.Known):
+		return math.MaxFloat64
+	case point.T == nil || math.IsInf(point.T[0], -1):
+		return math.Inf(-1)
+	default:
+		return min(point.T[0]+estimateShare*b.slack(b.firstStageCost(point.X)+point.T[0]), math.MaxFloat64)
+	}
+}
+
 func (b *benders) price(ctx context.Context, point *oracle.Point) (worst adversary.Case, proven bool, err error) {
-	x, first, whole := point.X[:b.Second.Given], b.firstStageCost(point.X), b.whole(point.X)
-	enough := math.Inf(-1)
-	if point.T != nil && !math.IsInf(point.T[0], -1) {
-		enough = min(point.T[0]+estimateShare*b.slack(first+point.T[0]), math.MaxFloat64)
-	}
-	if slices.Equal(point.X, b.options.Known) {
-		enough = math.MaxFloat64
-	}
+	x, enough, whole := point.X[:b.Second.Given], b.enough(point), b.whole(point.X)
 	if worst, err = b.Adversary.Probe(ctx, x, enough); err != nil || worst.Infeasible() || !whole {
 		return worst, worst.Infeasible(), err
 	}
@@ -151,7 +159,7 @@ func (b *benders) price(ctx context.Context, point *oracle.Point) (worst adversa
 		worst, err = b.Adversary.Prove(ctx, x, worst)
 		return worst, true, err
 	}
-	if first+worst.Cost >= b.Incumbent {
+	if b.firstStageCost(point.X)+worst.Cost >= b.Incumbent {
 		return worst, false, nil
 	}
 	return b.Adversary.Attempt(ctx, x, worst)

@@ -62,10 +62,7 @@ type recourse struct {
 
 func newRecourse(backend lp.Backend, p *program.Program) (*recourse, error) {
 	r := &recourse{program: p, shift: make([]float64, len(p.Rows)), easing: make([]float64, len(p.Rows))}
-	affected := make([]bool, len(p.Rows))
-	for _, e := range p.Effects {
-		affected[e.Row] = true
-	}
+	affected := affectedRows(p)
 	elastic := p.Clone()
 	clear(elastic.Cost)
 	elastic.Constant = 0

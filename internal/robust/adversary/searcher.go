@@ -16,6 +16,7 @@ import (
 type Shard struct {
 	Template *program.Template
 	Solver   string
+	Relax    bool
 }
 
 // Open returns the shard's oracle.
@@ -24,7 +25,7 @@ func (s *Shard) Open() (*Searcher, error) {
 	if err != nil {
 		return nil, err
 	}
-	second, err := SecondStage(s.Template)
+	second, err := SecondStage(s.Template, s.Relax)
 	if err != nil {
 		return nil, err
 	}

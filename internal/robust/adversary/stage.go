@@ -12,8 +12,9 @@ import (
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
-// SecondStage returns the second stage of a robust problem, with effects that take scenarios in the unit box.
-func SecondStage(t *program.Template) (*program.Program, error) {
+// SecondStage returns the second stage of a robust problem, with effects that take scenarios in the unit box. It is
+// for first stages that are whole, unless relax drops all integrality.
+func SecondStage(t *program.Template, relax bool) (*program.Program, error) {
 	p, err := t.Scenario(nil)
 	if err != nil {
 		return nil, err
@@ -29,7 +30,19 @@ func SecondStage(t *program.Template) (*program.Program, error) {
 			scaled.Effects = append(scaled.Effects, e)
 		}
 	}
+	if relax {
+		clear(scaled.Integer)
+	}
+	takePerspectives(scaled)
 	return scaled, nil
+}
+
+func affectedRows(p *program.Program) []bool {
+	affected := make([]bool, len(p.Rows))
+	for _, e := range p.Effects {
+		affected[e.Row] = true
+	}
+	return affected
 }
 
 // Under returns the second stage under one scenario, without effects.
