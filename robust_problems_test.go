@@ -16,7 +16,11 @@ import (
 // drawSet returns a small uncertainty set that is not empty. The seed's remainder picks its kind.
 func drawSet(r *rand.Rand, seed uint64) *model.Uncertainty {
 	u := &model.Uncertainty{}
-	for j := range 3 + r.IntN(3) {
+	count := 3 + r.IntN(3)
+	if seed%11 == 7 {
+		count = 5
+	}
+	for j := range count {
 		lower := float64(r.IntN(3) - 1)
 		u.Parameters = append(u.Parameters, model.UncertainParameter{
 			Name: fmt.Sprint("u", j), Lower: lower, Upper: lower + float64(1+r.IntN(2)),
@@ -33,7 +37,7 @@ func drawSet(r *rand.Rand, seed uint64) *model.Uncertainty {
 		}
 		u.Constraints = append(u.Constraints, row)
 	}
-	switch seed % 8 {
+	switch seed % 11 {
 	case 0: // a box, one side of which is flat
 		u.Parameters[0].Upper = u.Parameters[0].Lower
 	case 1:
@@ -49,14 +53,21 @@ func drawSet(r *rand.Rand, seed uint64) *model.Uncertainty {
 		constrain(model.LessEqual, 1, 1, 1, 0)
 		constrain(model.LessEqual, 1, 0, 1, 1)
 		constrain(model.LessEqual, 1, 1, 0, 1)
+	case 6:
+		constrain(model.LessEqual, 1.7, 1, 1, 1, 1, 1)
+		constrain(model.LessEqual, 1, 1, 1)
 	default:
-		for i := range 1 + r.IntN(3) {
+		rows, senses := 1+r.IntN(3), 3
+		if seed%11 == 7 {
+			rows, senses = 9, 2
+		}
+		for i := range rows {
 			weights := make([]float64, len(u.Parameters))
 			for j := range weights {
 				weights[j] = float64(r.IntN(6) - 2)
 			}
-			weights[i] = 2
-			sense := model.Sense(r.IntN(3))
+			weights[i%count] = 2
+			sense := model.Sense(2 - r.IntN(senses))
 			constrain(sense, 0.4*floats.Sum(weights)+[]float64{0, 0.5, -0.5}[sense], weights...)
 		}
 	}
@@ -107,6 +118,12 @@ func drawRobust(seed uint64, curved bool) *model.Problem {
 	if curved {
 		p.Functions = []model.Function{
 			{Row: model.Objective, Stage: model.Second, Expression: square(first, 0.5*sign)},
+		}
+		if p.Columns[0].Integer { // it switches the squared column on
+			p.Columns[0].Lower, p.Columns[0].Upper, p.Columns[first].Lower = 0, 1, 0
+			p.Rows = append(p.Rows, model.Row{
+				Name: "switch", Sense: model.LessEqual, Terms: []model.Term{{Column: 0, Coefficient: -6}, {Column: first, Coefficient: 1}},
+			})
 		}
 		if p.Rows[0].Sense != model.Equal {
 			p.Functions = append(p.Functions, model.Function{Row: 0, Expression: square(first+1, -0.2)})
@@ -191,16 +208,11 @@ func overPoints(p *model.Problem, points [][]float64) *model.Problem {
 			f.Expression = square(f.Expression.Operands[1].Operands[0].Item+shift, f.Expression.Operands[0].Value)
 			if f.Row != model.Objective {
 				flat.Functions = append(flat.Functions, model.Function{Row: rows + f.Row, Expression: f.Expression})
-			} else if f.Stage == model.Second {
+			} else {
 				flat.Functions = append(flat.Functions, model.Function{Row: len(flat.Rows), Expression: f.Expression})
 			}
 		}
 		flat.Rows = append(flat.Rows, worst)
-	}
-	for _, f := range p.Functions {
-		if f.Stage == model.First {
-			flat.Functions = append(flat.Functions, f)
-		}
 	}
 	return flat
 }

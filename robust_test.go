@@ -5,12 +5,15 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
+	"path/filepath"
 	"reflect"
 	"strings"
 	"testing"
 
 	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
+	"github.com/sunder-opt/sunder/internal/testfiles"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
@@ -139,6 +142,65 @@ func TestAMillionVerticesAreNotListed(t *testing.T) {
 	}
 	_, err := sunder.Solve(t.Context(), p, sunder.Options{Method: sunder.MethodExtensive})
 	wantRefusal(t, err, "too many", "ccg")
+}
+
+func TestARobustFirstStageMayHaveDisjunctionsAndCurves(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "p.yaml")
+	if err := os.WriteFile(path, []byte(`version: 1
+first_stage:
+  variables: {size: {upper: 20}}
+  minimize: size^2
+  disjunctions: [{small: [size <= 1], large: [size >= 4]}]
+second_stage:
+  variables: {buy: continuous}
+  minimize: 6*buy
+  constraints: [size + buy >= 3 + 2*g + h]
+uncertainty: {parameters: {g: [0, 1], h: [0, 1]}, constraints: [g + h <= 1.5]}
+`), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	p, err := sunder.Read(t.Context(), path)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, method := range append(robustMethods(), sunder.MethodExtensive) {
+		got := solve(t, p, sunder.Options{Method: method})
+		if got.Status != sunder.StatusOptimal || !near(*got.Objective, 25, 1e-6) || got.WorstCase["h"] != 0.5 {
+			t.Errorf("%s: got %v at %v", method, describe(got), got.WorstCase)
+		}
+	}
+}
+
+func TestARobustProblemMayLackAStage(t *testing.T) {
+	for _, name := range []string{"x", "y"} {
+		p := uncertain(t, fmt.Sprintf("Minimize\n %s\nSubject To\n a: %[1]s >= 1", name), model.Effect{Column: model.NoColumn, Coefficient: -2})
+		for _, method := range robustMethods() {
+			if got := solve(t, p, sunder.Options{Method: method}); got.Status != sunder.StatusOptimal ||
+				!near(*got.Objective, 3, 1e-6) || got.WorstCase["u"] != 1 {
+				t.Errorf("%s with %s alone: got %v at %v", method, name, describe(got), got.WorstCase)
+			}
+		}
+	}
+}
+
+func TestTheSharedRobustModelsReachTheirOptimaByBothMethods(t *testing.T) {
+	optima := modelOptima(t)
+	optima["allocation-9.yaml"] = 1452154.36
+	for _, pattern := range []string{"small/robust-*", "robust-*", "congested-location-*", "allocation-*"} {
+		paths, _ := filepath.Glob(filepath.Join(testfiles.Shared(t, "models"), pattern))
+		for _, path := range paths {
+			p, err := sunder.Read(t.Context(), path)
+			if err != nil {
+				t.Fatal(err)
+			}
+			for _, method := range robustMethods() {
+				got, want := solve(t, p, sunder.Options{Method: method, Gap: 1e-6}), optima[filepath.Base(path)]
+				if got.Status != sunder.StatusOptimal || !near(*got.Objective, want, 2e-6) {
+					t.Errorf("%s by %s: got %v, want %v", filepath.Base(path), method, describe(got), want)
+				}
+			}
+		}
+	}
 }
 
 func TestARobustSolveThatIsStoppedGoesOnFromItsCheckpoint(t *testing.T) {

@@ -48,6 +48,11 @@ func measures() []measure {
 		roundsAtScale(),
 		workerMemory(smps("storm", 10000)),
 		manySmallJobs(),
+		robustMethods("congested-location-2"),
+		robustMethods("congested-location-4"),
+		robustMethods("congested-location-6"),
+		robustMethods("allocation-3"),
+		robustOpen("allocation-9", 1452154),
 	}
 }
 

@@ -110,28 +110,39 @@ func (a *Adversary) Attempt(ctx context.Context, x []float64, known Case) (worst
 	return worst, proven, err
 }
 
-// search deals the open faces to the blocks, the deepest first, until none is left or the work reaches the limit.
+// search ends when one tree has no face left, or the work reaches the limit. A general polytope has two, which take
+// turns: boxes are slow where many scenarios are equally bad, and bases where there are many rows.
 func (a *Adversary) search(ctx context.Context, x []float64, worst Case, limit int64) (_ Case, proven bool, err error) {
-	faces := []*face{a.Set.root(worst.Scenario)}
-	for budget := firstBudget; len(faces) > 0 && !worst.Infeasible(); budget = min(budget+budget/4, lastBudget) {
-		if a.Work >= limit {
-			return worst, false, nil
-		}
-		inputs := make([][]float64, min(a.count, len(faces)))
-		for b := range inputs {
-			inputs[b] = append([]float64{float64(budget)}, worst.Scenario...)
-		}
-		kept := max(0, len(faces)-mostFaces*len(inputs))
-		for k, f := range faces[kept:] {
-			inputs[k%len(inputs)] = f.appendTo(inputs[k%len(inputs)])
-		}
-		left, err := a.round(ctx, x, inputs, &worst)
-		if err != nil {
-			return worst, false, err
-		}
-		faces = append(faces[:kept], left...)
+	trees := [][]*face{{a.Set.root(worst.Scenario)}}
+	if !a.Set.countable {
+		boxes := trees[0][0].clone()
+		boxes.boxed, trees = true, append(trees, []*face{boxes})
 	}
-	return worst, true, nil
+	for budget := firstBudget; a.Work < limit; budget = min(budget+budget/4, lastBudget) {
+		for k := range trees {
+			if worst.Infeasible() {
+				return worst, true, nil
+			}
+			if trees[k], err = a.deal(ctx, x, trees[k], budget, &worst); err != nil || len(trees[k]) == 0 {
+				return worst, err == nil, err
+			}
+		}
+	}
+	return worst, worst.Infeasible(), nil
+}
+
+// deal gives the deepest faces to the blocks for a round, and returns all that are open after it.
+func (a *Adversary) deal(ctx context.Context, x []float64, faces []*face, budget int, worst *Case) ([]*face, error) {
+	inputs := make([][]float64, min(a.count, len(faces)))
+	for b := range inputs {
+		inputs[b] = append([]float64{float64(budget)}, worst.Scenario...)
+	}
+	kept := max(0, len(faces)-mostFaces*len(inputs))
+	for k, f := range faces[kept:] {
+		inputs[k%len(inputs)] = f.appendTo(inputs[k%len(inputs)])
+	}
+	left, err := a.round(ctx, x, inputs, worst)
+	return append(faces[:kept], left...), err
 }
 
 // round gives the first blocks an input each, raises worst by their answers, and returns the faces that they left.

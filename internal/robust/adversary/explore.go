@@ -45,7 +45,7 @@ func (s *Searcher) explore(ctx context.Context, f *face) ([]*face, error) {
 		clear(f.measured)
 		return []*face{f}, nil
 	}
-	if s.set.vast() && f.harmless {
+	if f.boxed && f.harmless {
 		return s.set.shrink(ctx, f, u)
 	}
 	return s.set.branch(f, u), nil
@@ -88,6 +88,7 @@ func (s *Searcher) cheapestCorner(f *face) *face {
 	if !slices.Equal(f.anchor, other.anchor) || !slices.Equal(f.far, other.far) || !slices.Equal(f.state, other.state) {
 		return nil
 	}
+	other.boxed = f.boxed
 	for j, g := range s.worst.gradient {
 		if g*f.side(j) < 0 {
 			other.anchor[j], other.far[j] = f.far[j], f.anchor[j]

@@ -39,6 +39,8 @@ type face struct {
 	weight   []float64
 	// measured marks the weights that cannot be lowered.
 	measured []bool
+	// boxed says that the face is split into boxes where it can be.
+	boxed bool
 }
 
 // root is the whole set. Each parameter is anchored where it leaves the rows most room, so that the anchor is likely in
@@ -99,7 +101,7 @@ func (f *face) slope(j int) float64 {
 func (f *face) clone() *face {
 	return &face{
 		slices.Clone(f.state), slices.Clone(f.anchor), slices.Clone(f.far),
-		f.harmless, slices.Clone(f.weight), slices.Clone(f.measured),
+		f.harmless, slices.Clone(f.weight), slices.Clone(f.measured), f.boxed,
 	}
 }
 
@@ -241,11 +243,13 @@ func (s *Set) Vertices(ctx context.Context, limit int) (vertices [][]float64, er
 
 // appendTo writes the face as numbers, for readFaces.
 func (f *face) appendTo(data []float64) []float64 {
-	harmless := 0.0
-	if f.harmless {
-		harmless = 1
+	flags := make([]float64, 2)
+	for k, flag := range []bool{f.harmless, f.boxed} {
+		if flag {
+			flags[k] = 1
+		}
 	}
-	data = append(data, slices.Concat([]float64{harmless}, f.anchor, f.far, f.weight)...)
+	data = append(data, slices.Concat(flags, f.anchor, f.far, f.weight)...)
 	for _, s := range f.state {
 		data = append(data, float64(s))
 	}
@@ -254,10 +258,13 @@ func (f *face) appendTo(data []float64) []float64 {
 
 func (s *Set) readFaces(data []float64) (faces []*face) {
 	n := s.size()
-	for numbers := range slices.Chunk(slices.Clone(data), 1+4*n+len(s.rows)) {
-		part := func(k int) []float64 { return numbers[1+k*n:][:n:n] }
-		f := &face{harmless: numbers[0] == 1, anchor: part(0), far: part(1), weight: part(2), measured: make([]bool, n)}
-		for _, v := range numbers[1+3*n:] {
+	for numbers := range slices.Chunk(slices.Clone(data), 2+4*n+len(s.rows)) {
+		part := func(k int) []float64 { return numbers[2+k*n:][:n:n] }
+		f := &face{
+			harmless: numbers[0] == 1, boxed: numbers[1] == 1,
+			anchor: part(0), far: part(1), weight: part(2), measured: make([]bool, n),
+		}
+		for _, v := range numbers[2+3*n:] {
 			f.state = append(f.state, state(v))
 		}
 		faces = append(faces, f)

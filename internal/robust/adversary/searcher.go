@@ -125,7 +125,7 @@ func (s *Searcher) search(ctx context.Context, budget int, input []float64) (sta
 			return nil, err
 		}
 	}
-	for faces := 0; len(stack) > 0 && max(s.work, faces/8) < budget && !s.worst.Infeasible(); faces++ {
+	for faces := 0; len(stack) > 0 && max(s.work, faces) < budget && !s.worst.Infeasible(); faces++ {
 		children, err := s.explore(ctx, stack[len(stack)-1])
 		if err != nil {
 			return nil, err

@@ -1,33 +1,24 @@
 package adversary
 
-// Calling a parameter basic does nothing for the bound, so where a general polytope has many bases the tree first works
-// on boxes. Whatever is not harmless lies beyond the face's concavity cut, Σ weight_j·|u_j − anchor_j| ≥ 1, so the
-// anchor can advance to the least value of each parameter there. Where that gains little, the box is halved. Only boxes
-// that are too narrow for either are left to the bases, which keep the tree finite.
+// Calling a parameter basic does nothing for the bound, so a general polytope also has a tree of boxes. Whatever is not
+// harmless lies beyond the face's concavity cut, Σ weight_j·|u_j − anchor_j| ≥ 1, so the anchor can advance to the least
+// value of each parameter there. Where that gains little, the box is halved. Boxes that are too narrow for either are
+// left to the bases.
 
 import (
 	"context"
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat/combin"
-
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
 const (
-	// fewBases is the number up to which bases are simply tried.
-	fewBases = 1000
 	// leastAdvance is the part of the harmless simplex that an anchor must cross for the face not to be split.
 	leastAdvance = 0.2
 	// narrowest is the range of a parameter that is split no more.
 	narrowest = 1e-6
 )
-
-// vast reports whether the set has too many bases to go by them alone.
-func (s *Set) vast() bool {
-	return !s.countable && combin.LogGeneralizedBinomial(float64(s.size()+len(s.rows)), float64(s.size())) > math.Log(fewBases)
-}
 
 // shrink returns smaller faces that hold all of f that may be harmful. The point u is the farthest of f.
 func (s *Set) shrink(ctx context.Context, f *face, u []float64) ([]*face, error) {
