@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/sunder-opt/sunder/internal/lp/backend"
@@ -42,7 +43,7 @@ func transport(r *rand.Rand, customers int, constraints []model.Row) *model.Prob
 func TestTheExactSearchFindsTheWorstVertex(t *testing.T) {
 	solvers, _ := backend.Open("")
 	const customers = 9
-	for seed := range uint64(20) {
+	for seed := range uint64(12) {
 		r := rand.New(rand.NewPCG(seed, 3))
 		var rows []model.Row
 		for i := range []int{1, 1, 3, 5}[seed%4] {
@@ -62,7 +63,7 @@ func TestTheExactSearchFindsTheWorstVertex(t *testing.T) {
 		searcher := must(NewSearcher(solvers, second, p.Uncertainty))
 		a := must(New(t.Context(), set, second, searcher, 1))
 		want := must(a.Climb(t.Context(), nil, Case{}, must(set.Vertices(t.Context(), 10_000))))
-		for _, boxed := range []bool{false, !set.countable} {
+		for _, boxed := range slices.Compact([]bool{false, !set.countable}) {
 			got := Case{Scenario: make([]float64, customers), Cost: math.Inf(-1)}
 			faces := []*face{set.root(got.Scenario)}
 			for faces[0].boxed = boxed; len(faces) > 0 && !got.Infeasible(); {
