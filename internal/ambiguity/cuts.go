@@ -14,6 +14,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/sunder-opt/sunder/internal/saddle"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/oracle"
@@ -53,26 +55,36 @@ func (o *Oracle) split(point *saddle.Point, scenarios []*oracle.Cut, first int) 
 	return cuts
 }
 
-// shareOut divides the risk, which each of the answer's values holds, among the blocks as the cuts do. If any cut is
-// violated, it gives them all, since only together do they keep the multipliers from wandering.
-func (o *Oracle) shareOut(point *oracle.Point, cuts []oracle.Cut, answer *oracle.Answer) {
-	heights := slices.Repeat([]float64{math.Inf(-1)}, len(o.Weights))
-	for k := range cuts {
-		heights[cuts[k].Block] = max(heights[cuts[k].Block], height(&cuts[k], point))
-	}
-	rest, violated := answer.Values[0].Cost, point.T == nil
-	for block, weight := range o.Weights {
-		if h := heights[block]; weight > 0 {
-			rest, violated = rest-weight*h, violated || h-point.T[block] > tolerance.Cancellation*math.Abs(h)
+// shareOut divides the risk among the blocks: each gets its terms of the dual at the point's multipliers, and all share
+// alike in what those leave over.
+func (o *Oracle) shareOut(worst *saddle.Point, costs, multipliers []float64, blocks []oracle.Value) {
+	terms, slopes := make([]float64, len(o.Weights)), make([]float64, len(multipliers))
+	for _, m := range worst.Moves {
+		g := o.groupOf(int(m.From))
+		if terms[g] += floats.Dot(m.Slopes[:len(multipliers)], multipliers); m.Mass > 0 {
+			terms[g] += m.Mass * costs[m.To]
 		}
 	}
+	for k, j := range worst.Peaks {
+		if o.form.Slopes != nil {
+			o.form.Slopes(int(j), slopes)
+		}
+		if term := o.form.Peak * (costs[j] + floats.Dot(slopes, multipliers)); k == 0 || term > terms[o.groups] {
+			terms[o.groups] = term
+		}
+	}
+	rest := worst.Risk - floats.Sum(terms)
 	for block, weight := range o.Weights {
 		if weight > 0 {
-			answer.Values[block].Cost = heights[block] + rest
+			blocks[block].Cost = terms[block]/weight + rest
 		}
 	}
-	if violated {
-		answer.Cuts = append(answer.Cuts, cuts...)
-		slices.SortStableFunc(answer.Cuts, func(a, b oracle.Cut) int { return a.Block - b.Block })
-	}
+}
+
+// violates reports whether a point's estimates fall short of any cut.
+func violates(point *oracle.Point, cuts []oracle.Cut) bool {
+	return point.T == nil || slices.ContainsFunc(cuts, func(c oracle.Cut) bool {
+		h := height(&c, point)
+		return h-point.T[c.Block] > tolerance.Cancellation*math.Abs(h)
+	})
 }

@@ -134,6 +134,8 @@ func (o *Oracle) reweigh(ctx context.Context, point, asked *oracle.Point, inner 
 	if math.IsInf(total.Cost, -1) {
 		return answer, nil
 	}
+	first := len(point.X) - len(o.form.Lower)
+	o.shareOut(worst, costs, point.X[first:], answer.Values)
 	if !point.Ray {
 		o.last = slices.Clone(asked.X)
 		if !total.Bound {
@@ -150,7 +152,11 @@ func (o *Oracle) reweigh(ctx context.Context, point, asked *oracle.Point, inner 
 			return answer, err
 		}
 	}
-	o.shareOut(point, o.split(worst, highest, len(point.X)-len(o.form.Lower)), &answer)
+	// They go all or none, since only together do they keep the multipliers from wandering.
+	if cuts := o.split(worst, highest, first); violates(point, cuts) {
+		answer.Cuts = append(answer.Cuts, cuts...)
+		slices.SortStableFunc(answer.Cuts, func(a, b oracle.Cut) int { return a.Block - b.Block })
+	}
 	return answer, nil
 }
 
