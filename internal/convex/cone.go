@@ -24,7 +24,7 @@ func normGradient(p float64, u []float64) ([]float64, float64) {
 	return gradient, length
 }
 
-func (c normCone) separate(point []float64) (Halfspace, float64) {
+func (c normCone) separate(point []float64, _ float64) (Halfspace, float64) {
 	u, t := point[:len(point)-1], point[len(point)-1]
 	gradient, length := normGradient(c.p, u)
 	for k := range gradient {
@@ -46,7 +46,7 @@ func (c normCone) outline(box []span) []Halfspace {
 			}
 		}
 	}
-	cut, _ := c.separate(diagonal)
+	cut, _ := c.separate(diagonal, 0)
 	return append(cuts, cut)
 }
 
@@ -56,7 +56,7 @@ type powerCone struct{ p, weight float64 }
 // apex is the y below which the quotient is noise, so that u itself is the excess.
 const apex = 1e-9
 
-func (c powerCone) separate(point []float64) (Halfspace, float64) {
+func (c powerCone) separate(point []float64, allowance float64) (Halfspace, float64) {
 	u, y, t := point[0], max(point[1], 0), point[2]
 	g, ratio := scalar{power, c.p}, interval.Times(u, 1/y)
 	value, slope := g.at(ratio)
@@ -71,11 +71,15 @@ func (c powerCone) separate(point []float64) (Halfspace, float64) {
 	if -point[1] > max(excess, tolerance.Curve) {
 		return Halfspace{Normal: []float64{0, -1, 0}}, -point[1]
 	}
-	if excess <= tolerance.Curve {
+	if excess <= allowance {
 		return Halfspace{}, max(excess, 0)
 	}
 	depth := func(l line) float64 { return l.slope*u + interval.Times(l.offset, y) - t }
-	l := climb(g, c.weight, slope, func(l line) bool { return depth(l) >= min(gap/2, excess+math.Abs(t)/10, 1+math.Abs(t)/10) })
+	enough := min(gap/2, min(excess, 1)+math.Abs(t)/10)
+	l := climb(g, c.weight, slope, func(l line) bool { return depth(l) >= enough })
+	if y < apex && y < math.Abs(u)*tolerance.Pole && math.Abs(l.slope)*tolerance.Pole > c.p*c.weight { // an LP would follow steeper ones for ever
+		return Halfspace{Normal: []float64{math.Copysign(1, u), -1 / tolerance.Pole, 0}}, min(excess, 1)
+	}
 	scale := min(1, steep/math.Abs(l.slope), steepest/math.Abs(l.offset))
 	if math.IsInf(l.offset, 0) { // p is so near 1 that only the slope of 1 is of use
 		l, scale = line{math.Copysign(c.weight*c.p, u), c.weight * (1 - c.p)}, 1

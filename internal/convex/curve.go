@@ -47,6 +47,12 @@ func (c *Curve) Outline(lower, upper []float64) []lp.Row {
 	return rows
 }
 
+// Absorbs reports whether every point of its domain surely enters the set by moving far enough in a direction, and then stays.
+func (c *Curve) Absorbs(direction []float64) bool {
+	p, simple := c.Set.(*preimage)
+	return simple && p.absorbs(c.gather(direction))
+}
+
 func (c *Curve) gather(z []float64) []float64 {
 	v := make([]float64, len(c.Index))
 	for k, j := range c.Index {

@@ -55,7 +55,7 @@ type epigraph struct {
 	reach float64
 }
 
-func (e epigraph) separate(point []float64) (Halfspace, float64) {
+func (e epigraph) separate(point []float64, allowance float64) (Halfspace, float64) {
 	u, t := point[0], point[1]
 	value, slope := e.g.at(u)
 	gap := e.weight*value - t
@@ -65,7 +65,9 @@ func (e epigraph) separate(point []float64) (Halfspace, float64) {
 		if e.g.hasPole() {
 			_, limit = e.g.at(nearestPole * e.reach)
 		}
-		if -slope*e.weight > steep && excess <= tolerance.Feasibility/2 {
+		// An LP cannot place u more finely than this, which for a square root is 2.5e-13.
+		if -slope*e.weight > steep && excess <= tolerance.Feasibility/2 ||
+			-slope > steep && !e.g.hasPole() && excess <= e.weight*tolerance.Feasibility/2 {
 			excess = 0
 		}
 		if -u > max(excess, tolerance.Curve) {
@@ -73,7 +75,7 @@ func (e epigraph) separate(point []float64) (Halfspace, float64) {
 		}
 		slope = max(slope, -math.Abs(limit))
 	}
-	if excess <= tolerance.Curve {
+	if excess <= allowance {
 		return Halfspace{}, max(excess, 0)
 	}
 	depth := min(gap/2, 1+math.Abs(t)/10)

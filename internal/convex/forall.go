@@ -18,10 +18,10 @@ import (
 // of g(·, u) at any one u gives a cut. The deepest is at the u that maximises g(v, ·).
 
 const (
-	// nearWorst is the share of the greatest violation that a cut's index must reach, and hasty the boxes after which any
-	// clear violation will do.
+	// nearWorst is the share of the greatest violation that a cut's index must reach, and hasty the boxes for each index
+	// after which any clear violation will do.
 	nearWorst = 0.95
-	hasty     = 200
+	hasty     = 100
 	// patient is the boxes after which a proof to within half of tolerance.Feasibility will do.
 	patient = 20_000
 	// outlinedIndices is how many indices have their extreme values in the outline.
@@ -59,6 +59,7 @@ func liftForAll(f *model.Function, row lp.Row, space Space) (Lifting, error) {
 	if err != nil || x.region.Anchor == nil {
 		return Lifting{}, err
 	}
+	f = x.function
 	if err := x.certify(&f.Expression, direction(row)); err != nil {
 		return Lifting{}, err
 	}
@@ -126,17 +127,17 @@ func (s *semiInfinite) Separate(ctx context.Context, v []float64) (Halfspace, fl
 
 func (s *semiInfinite) separate(ctx context.Context, c *condition, v []float64) (Halfspace, float64, error) {
 	binding := s.binding
-	binding.Column = func(item int) float64 { return v[s.space.Position[item]] }
+	binding.Column = func(item int) float64 { return v[item] }
 	formula := binding.Compile(c.expression, c.sign, c.sign*(c.linear.affineAt(v)-c.side)-c.slack)
 	unit := 1 / relative(1, s.size(c, v))
 	holds := func(m worst.Maximum) bool {
 		return m.Bound <= tolerance.Curve*unit ||
-			m.Boxes > patient && m.Value <= tolerance.Curve*unit/2 && m.Bound <= tolerance.Feasibility*unit/2
+			(m.Spent || m.Boxes > patient) && m.Value <= tolerance.Curve*unit/2 && m.Bound <= tolerance.Feasibility*unit/2
 	}
 	m, err := s.region.Maximize(ctx, formula, func(m worst.Maximum) bool {
 		// A violation that an incumbent may have must not hide a greater one.
 		return holds(m) || m.Value > tolerance.Curve*unit/2 && (m.Value >= nearWorst*m.Bound ||
-			m.Boxes > hasty && (m.Value > tolerance.Feasibility*unit || m.Bound <= tolerance.Feasibility*unit/2))
+			(m.Spent || m.Boxes > hasty*s.binding.Indices) && (m.Value > tolerance.Feasibility*unit || m.Bound <= tolerance.Feasibility*unit/2))
 	})
 	if err != nil || holds(m) {
 		return Halfspace{}, min(max(m.Bound/unit, 0), tolerance.Curve), err
@@ -176,7 +177,7 @@ func (s *semiInfinite) separate(ctx context.Context, c *condition, v []float64) 
 
 // size is that of a condition's largest term at v, at whichever of a few indices makes it least.
 func (s *semiInfinite) size(c *condition, v []float64) float64 {
-	at := valuation{columns: v, position: s.space.Position, parameters: s.space.Parameters}
+	at := valuation{columns: v, parameters: s.space.Parameters}
 	terms := []model.Expression{*c.expression}
 	if c.expression.Operator == model.OpSum {
 		terms = c.expression.Operands

@@ -23,11 +23,11 @@ const (
 
 // indexed is a function with its region of indices, under one scenario. It changes only while it is lifted.
 type indexed struct {
+	// function and space number the columns by their place in the curve.
 	function *model.Function
-	// space numbers the columns by their place in the curve.
-	space   Space
-	binding worst.Binding
-	region  *worst.Region
+	space    Space
+	binding  worst.Binding
+	region   *worst.Region
 	// probes are a few indices that are spread over the region.
 	probes [][]float64
 	// signs has a half-line for each coefficient that plain intervals do not show to keep its sign.
@@ -35,15 +35,18 @@ type indexed struct {
 }
 
 func newIndexed(f *model.Function, space Space, index []int32) (*indexed, error) {
+	own := *f
+	own.Expression = rewritten(f.Expression, func(e *model.Expression) {
+		if e.Operator == model.OpColumn {
+			e.Item, _ = slices.BinarySearch(index, space.Position[e.Item])
+		}
+	})
 	x := &indexed{
-		function: f, space: Space{Parameters: slices.Clone(space.Parameters)}, signs: map[*model.Expression]span{},
+		function: &own, space: Space{Parameters: slices.Clone(space.Parameters)}, signs: map[*model.Expression]span{},
 	}
 	x.binding = worst.Binding{Indices: len(f.ForAll.Indices), Parameters: x.space.Parameters}
-	for _, j := range space.Position {
-		place, _ := slices.BinarySearch(index, j)
+	for place, j := range index {
 		x.space.Position = append(x.space.Position, int32(place))
-	}
-	for _, j := range index {
 		x.space.Lower, x.space.Upper = append(x.space.Lower, space.Lower[j]), append(x.space.Upper, space.Upper[j])
 		x.space.Names = append(x.space.Names, space.Names[j])
 	}
@@ -74,7 +77,11 @@ func newRegion(f *model.Function, binding worst.Binding) (*worst.Region, error) 
 	}
 	var where []*worst.Formula
 	for k := range f.ForAll.Where {
-		limit := asColumns(f.ForAll.Where[k])
+		limit := rewritten(f.ForAll.Where[k], func(e *model.Expression) {
+			if e.Operator == model.OpIndex {
+				e.Operator = model.OpColumn
+			}
+		})
 		a := newAnalyst(f, indices)
 		if wrong := a.settled(&limit); wrong.against(1) != nil {
 			a.refuse(wrong.against(1).source, "makes the set of indices nonconvex; where takes linear and convex conditions")
@@ -91,13 +98,12 @@ func newRegion(f *model.Function, binding worst.Binding) (*worst.Region, error) 
 	return worst.NewRegion(box, where)
 }
 
-func asColumns(e model.Expression) model.Expression {
-	if e.Operator == model.OpIndex {
-		e.Operator = model.OpColumn
-	}
+// rewritten returns a copy of e with a change to every part.
+func rewritten(e model.Expression, change func(*model.Expression)) model.Expression {
+	change(&e)
 	e.Operands = slices.Clone(e.Operands)
 	for k, operand := range e.Operands {
-		e.Operands[k] = asColumns(operand)
+		e.Operands[k] = rewritten(operand, change)
 	}
 	return e
 }

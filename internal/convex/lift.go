@@ -46,8 +46,11 @@ func LiftRow(f *model.Function, row lp.Row, space Space) (Lifting, error) {
 	l.out.Rows = []lp.Row{{}}
 	sum := l.lift(whole, 1).plus(1, linearForm(row))
 	l.out.Rows[0] = sum.between(row.Lower, row.Upper)
+	count := float64(len(l.out.Curves))
 	for _, curve := range l.out.Curves {
-		curve.Set.(*preimage).share = min(float64(len(l.out.Curves)), mostShares)
+		set := curve.Set.(*preimage)
+		set.share = min(count, mostShares)
+		set.allowance = max(tolerance.Curve/mostShares, min(tolerance.Curve, tolerance.Feasibility/2/count))
 	}
 	return l.out, nil
 }

@@ -10,7 +10,7 @@ import (
 
 // shape is a convex set in a few coordinates. Its methods are a [Set]'s.
 type shape interface {
-	separate(point []float64) (cut Halfspace, excess float64)
+	separate(point []float64, allowance float64) (cut Halfspace, excess float64)
 	outline(box []span) []Halfspace
 }
 
@@ -21,7 +21,8 @@ type preimage struct {
 	coordinates []form
 	columns     int
 	// share multiplies the excess, so that the curves of one constraint keep within one allowance together.
-	share float64
+	// An excess up to the allowance needs no cut.
+	share, allowance float64
 }
 
 func newCurve(name string, s shape, coordinates ...form) Curve {
@@ -40,7 +41,8 @@ func newCurve(name string, s shape, coordinates ...form) Curve {
 			coordinates[k].terms[i] = term{int32(place), t.by}
 		}
 	}
-	return Curve{Index: index, Name: name, Set: &preimage{shape: s, coordinates: coordinates, columns: len(index), share: 1}}
+	set := &preimage{shape: s, coordinates: coordinates, columns: len(index), share: 1, allowance: tolerance.Curve}
+	return Curve{Index: index, Name: name, Set: set}
 }
 
 // affineAt returns the value of a form's constant and terms, whose numbers are points.
@@ -57,8 +59,8 @@ func (p *preimage) Separate(_ context.Context, v []float64) (Halfspace, float64,
 	for k := range point {
 		point[k] = p.coordinates[k].affineAt(v)
 	}
-	cut, excess := p.shape.separate(point)
-	if excess <= tolerance.Curve {
+	cut, excess := p.shape.separate(point, p.allowance)
+	if excess <= p.allowance {
 		return Halfspace{}, excess, nil
 	}
 	return p.pullBack(cut, p.share), excess * p.share, nil
@@ -74,6 +76,16 @@ func (p *preimage) Outline(lower, upper []float64) []Halfspace {
 		cuts[k] = p.pullBack(cut, 1)
 	}
 	return cuts
+}
+
+func (p *preimage) absorbs(direction []float64) bool {
+	e, scalar := p.shape.(epigraph)
+	if !scalar {
+		return false
+	}
+	rate := func(k int) float64 { return (&form{terms: p.coordinates[k].terms}).affineAt(direction) }
+	u, t := rate(0), rate(1)
+	return u == 0 && t > 0 || u > 0 && t >= 0 && (e.g.family == negativeLog || e.g.isRoot())
 }
 
 func (p *preimage) pullBack(cut Halfspace, scale float64) Halfspace {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
 
@@ -200,7 +201,7 @@ func TestCutsAreFiniteAndRemoveTheirPointAlone(t *testing.T) {
 					case excess <= 2e-8:
 					case !finite(cut) || !(cut.Activity(v) > cut.Upper):
 						t.Fatalf("%s at %v: excess %g, and the cut %v", constraint, v, excess, cut)
-					case len(cut.Index) != 1: // not the margin of a pole
+					case !isMargin(cut):
 						cuts = append(cuts, cut)
 					}
 				}
@@ -208,6 +209,11 @@ func TestCutsAreFiniteAndRemoveTheirPointAlone(t *testing.T) {
 			}
 		}
 	}
+}
+
+// isMargin recognises the cuts that keep tolerance.Pole away from a pole.
+func isMargin(cut lp.Row) bool {
+	return len(cut.Value) == 1 || cut.Upper == 0 && slices.Min(cut.Value) <= -1e6*math.Abs(slices.Max(cut.Value))
 }
 
 func checkValid(t *testing.T, name string, cuts []lp.Row, inside [][]float64) {

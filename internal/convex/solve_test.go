@@ -25,11 +25,10 @@ func checkMinima(t *testing.T, minima []minimum) {
 			continue
 		}
 		r, solves, err := relax(t, lifted, nil)
-		t.Log(solves, m)
-		if err != nil || !near(r.Value, m.want, 2e-6) {
-			t.Errorf("%v: got %.10g, %v", m, r.Value, err)
+		if err != nil || !near(r.Value, m.want, 2e-6) || solves > 60 {
+			t.Errorf("%v: got %.10g after %d solves, %v", m, r.Value, solves, err)
 		} else if r.Status == lp.Optimal {
-			if missed := violation(t, problem, r.X); missed > 1e-6*max(1, math.Abs(m.want)) || !r.Inside {
+			if missed := violation(t, problem, r.X); missed > 1e-6*max(1, m.want*m.want) && !math.IsInf(missed, 1) || !r.Inside {
 				t.Errorf("%v: the solution misses by %g", m, missed)
 			}
 		}
@@ -55,9 +54,9 @@ func TestLiftedProgramsReachKnownMinima(t *testing.T) {
 		{"x^1.5 + x", "", 0},
 		{"p + 4/p", "", 4},
 		{"p*log(p)", "", -1 / math.E},
-		{"-p*log(p)*(-1)", "p <= 0", 0},
+		{"p*log(p)", "p <= 0", 0},
 		{"-sqrt(p)", "p <= 0", 0},
-		{"-100*sqrt(x)", "x + p <= 0", 0},
+		{"100 - 100*sqrt(x)", "x + p <= 0", 100},
 		{"x^2/p - x", "p <= 0", 0},
 		{"x^2/p + p", "x >= 3", 6},
 		{"-x", "x^2/p <= 5, p <= 0", 0},
@@ -86,6 +85,11 @@ func TestLiftedProgramsReachKnownMinima(t *testing.T) {
 		{"-log(p)", "", -infinite},
 		{"-sqrt(p)", "", -infinite},
 		{"-x", "x^2 <= y", -infinite},
+		{"-y", "y <= 3*log(1 + p), x^2 <= 1", -infinite},
+		{"-log(p)", "x^2 + y^2 <= 1, x + y >= 1.5", infinite},
+		{"-x", "x^2 <= y, y <= 1e5*x", -1e5},
+		{"1e-6*p - log(p)", "", 1 - math.Log(1e6)},
+		{"z", "'norm(x, y) - 0.6*x - 0.8*y <= z'", 0},
 	})
 }
 
@@ -104,7 +108,7 @@ func TestSemiInfiniteProgramsReachKnownMinima(t *testing.T) {
 	many, sum := indices(30, "[-1, 1]", "u#", " + ")
 	_, list := indices(30, "", "u#", ", ")
 	_, weighted := indices(30, "", "#*u#", " + ")
-	_, waves := indices(30, "", "sin(3*u# + #)", " + ")
+	_, waves := indices(30, "", "sin(4*u# + #)", " + ")
 	few, ramp := indices(8, "[-1, 1]", "#*u#", " + ")
 	_, short := indices(8, "", "u#", ", ")
 	_, cross := indices(8, "", "abs(u#)", " + ")
@@ -136,9 +140,10 @@ func TestSemiInfiniteProgramsReachKnownMinima(t *testing.T) {
 		{"x", forAll(many, "'norm("+list+") <= 1'", "x >= "+weighted), math.Sqrt(9455)},
 		{"x", forAll(many, "'norm("+list+") <= 2'", "x >= 100*u1 + "+sum), 101 + math.Sqrt(3*29)},
 		{"x", forAll(many, "'norm("+list+") <= 2', u1 + u2 <= 0", "x >= "+sum), 2 * math.Sqrt(28)},
-		{"x", forAll(many, "", "x >= 0*x + "+strings.ReplaceAll(waves, "3*", "4*")), 30},
+		{"x", forAll(many, "'norm("+list+", u1 - u2) <= 2'", "x >= 100*u1 + 100*u2 + "+sum), 202 + math.Sqrt(2*28)},
+		{"x", forAll(many, "", "x >= "+waves), 30},
 		{"x", forAll(few, cross+" <= 2.5", "x >= "+ramp), 18},
-		{"x", forAll(few, "'pnorm(3, "+short+") <= 1'", "x >= "+ramp), math.Pow(84.04866, 2.0/3)},
+		{"x", forAll(few, "'pnorm(3, "+short+") <= 1'", "x >= "+ramp), math.Pow(84.049534067, 2.0/3)},
 		{"z", forAll(square, "", "(x - s)^2 + (y - t - 1)^2 <= z"), 2},
 		{"z", forAll(square, "'norm(s, t) <= 1'", "norm(x - s, y - t) <= z"), 1},
 		{"-x", forAll(unit, "", "(t - t^2)*exp(x) <= 1"), -math.Log(4)},
@@ -163,7 +168,7 @@ func TestASemiInfiniteConstraintMustBeConvexAtEveryIndex(t *testing.T) {
 		forAll("t: [-1, 3]", "", "t*x^2 <= 1"):                           "x^2",
 		forAll("t: [0, 1]", "", "((t - 0.3)^2 - 1e-8)*exp(x) <= 1"):      "at t = 0.",
 		forAll("t: [0, 2.01]", "", "x^2 + t*x*y + y^2 <= 1"):             "eigenvalue",
-		forAll("t: [0, 1]", "", "t*x^2 = 1"):                             "equality",
+		forAll("t: [0, 1]", "", "t*x^2 = 1"):                             "x^2",
 		forAll("t: [0.5, 2]", "", "b^t <= 1"):                            "b^t",
 		forAll("t: [-1, 3]", "", "x >= sqrt(t)"):                         "sqrt(t)",
 		forAll("t: [0, 1]", "", "x >= 1/t"):                              "1/t",

@@ -13,7 +13,7 @@ import (
 // Value returns a function's value, given a value for each of the model's columns and parameters. It is NaN or infinite
 // outside the function's domain. Under ForAll it is the value at the index where sign × value is greatest, to within
 // tolerance.Curve, and −sign × Inf if there is no index: so sign is 1 for a row that is bounded above, and −1 for one
-// that is bounded below.
+// that is bounded below. There, an argument beyond its domain's edge counts as on it.
 func Value(ctx context.Context, f *model.Function, sign float64, columns, parameters []float64) (float64, error) {
 	at := valuation{columns: columns, parameters: parameters}
 	if f.ForAll == nil {
@@ -33,11 +33,7 @@ func Value(ctx context.Context, f *model.Function, sign float64, columns, parame
 }
 
 // valuation gives a number to everything in an expression.
-type valuation struct {
-	columns, parameters, indices []float64
-	// position, if not nil, has each of the model's columns' place in columns.
-	position []int32
-}
+type valuation struct{ columns, parameters, indices []float64 }
 
 // of returns an expression's value, which is NaN outside its domain. A zero factor or dividend prevails.
 func (v *valuation) of(e *model.Expression) float64 {
@@ -52,9 +48,6 @@ func (v *valuation) of(e *model.Expression) float64 {
 	case model.OpNumber:
 		return e.Value
 	case model.OpColumn:
-		if v.position != nil {
-			return v.columns[v.position[e.Item]]
-		}
 		return v.columns[e.Item]
 	case model.OpParameter:
 		return v.parameters[e.Item]

@@ -54,6 +54,13 @@ func (s *Solver) Relax(ctx context.Context, limits Limits) (Relaxation, error) {
 		case lp.Cutoff:
 			return r, nil
 		case lp.Unbounded:
+			if len(s.program.Curves) > 0 {
+				if escapes, err := s.escapes(ctx, solution.X, solution.Ray); err != nil {
+					return r, err
+				} else if escapes {
+					return s.unboundedAlong(ctx, solution.Ray)
+				}
+			}
 			if r.Value = math.Inf(-1); round == crawlRounds {
 				if beside, decided, err := s.besideCurves(ctx); decided || err != nil {
 					return beside, err
@@ -91,14 +98,7 @@ const crawlRounds = 12
 // besideCurves finds a feasible point, and looks for a falling ray from it that moves no column of a curve. It decides
 // the relaxation if there is no such point, or there is such a ray.
 func (s *Solver) besideCurves(ctx context.Context) (r Relaxation, decided bool, err error) {
-	cost := slices.Clone(s.cost)
-	for j := range cost {
-		s.SetCost(j, 0)
-	}
-	r, err = s.Relax(ctx, Limits{})
-	for j, c := range cost {
-		s.SetCost(j, c)
-	}
+	r, err = s.anyPoint(ctx)
 	if err != nil || r.Status == lp.Infeasible {
 		return r, true, err
 	}
@@ -138,25 +138,31 @@ func Separate(ctx context.Context, curves []convex.Curve, z []float64, allowance
 // farthest is how far a ray is followed before it counts as staying inside the curves for ever.
 const farthest = 1e18
 
-// Block returns cuts that the ray from z leaves, taken as near to z as there are any.
+// Block returns cuts that the ray from z leaves, taken as near to z as there are any, and again some times z's own size
+// away, so that a far optimum is reached in few rounds.
 func Block(ctx context.Context, curves []convex.Curve, z, ray []float64) ([]lp.Row, error) {
 	far := make([]float64, len(z))
-	for distance := 1.0; distance <= farthest && len(curves) > 0; distance *= 8 {
+	at := func(distance float64) ([]lp.Row, error) {
 		for j := range far {
 			far[j] = z[j] + distance*ray[j]
 		}
 		cuts, _, err := Separate(ctx, curves, far, 0)
+		return slices.DeleteFunc(cuts, func(cut lp.Row) bool { return cut.Activity(ray) <= 0 }), err
+	}
+	size, speed := 0.0, 0.0
+	for j := range z {
+		if ray[j] != 0 {
+			size, speed = max(size, math.Abs(z[j])), max(speed, math.Abs(ray[j]))
+		}
+	}
+	for distance := 1.0; distance <= farthest && len(curves) > 0; distance *= 8 {
+		blocking, err := at(distance)
 		if err != nil {
 			return nil, err
 		}
-		var blocking []lp.Row
-		for _, cut := range cuts {
-			if cut.Activity(ray) > 0 {
-				blocking = append(blocking, cut)
-			}
-		}
 		if len(blocking) > 0 {
-			return blocking, nil
+			further, err := at(min(4*max(distance, size/speed), farthest))
+			return append(blocking, further...), err
 		}
 	}
 	return nil, nil

@@ -97,6 +97,8 @@ func (c *compiler) compile(e *model.Expression) combination {
 		return c.raise(operand(0), operand(1))
 	case model.OpSqrt:
 		return c.power(operand(0), 0.5)
+	case model.OpLog:
+		return c.logarithm(&e.Operands[0])
 	case model.OpMax:
 		return fold(c.greater, 1)
 	case model.OpMin:
@@ -104,8 +106,51 @@ func (c *compiler) compile(e *model.Expression) combination {
 	case model.OpNorm:
 		return c.norm(operand(0), len(e.Operands)-1, func(k int) combination { return operand(k + 1) })
 	}
-	unary := [...]operator{model.OpExp: exp, model.OpLog: log, model.OpAbs: abs, model.OpSin: sin, model.OpCos: cos}
+	unary := [...]operator{model.OpExp: exp, model.OpAbs: abs, model.OpSin: sin, model.OpCos: cos}
 	return c.unary(unary[e.Operator], operand(0))
+}
+
+// mostExponent is the size of an exponent from which a sum of exponentials is scaled before its logarithm is taken.
+const mostExponent = 300
+
+// logarithm keeps a sum of exponentials from overflowing or vanishing, by taking the greatest constant exponent out.
+func (c *compiler) logarithm(e *model.Expression) combination {
+	type exponential struct {
+		by       float64
+		exponent combination
+	}
+	var terms []exponential
+	var collect func(e *model.Expression, by float64) bool
+	collect = func(e *model.Expression, by float64) bool {
+		switch {
+		case e.Operator == model.OpSum:
+			return !slices.ContainsFunc(e.Operands, func(e model.Expression) bool { return !collect(&e, by) })
+		case e.Operator == model.OpProduct && len(e.Operands) == 2 && e.Operands[0].Operator == model.OpNumber:
+			return collect(&e.Operands[1], by*e.Operands[0].Value)
+		case e.Operator == model.OpExp:
+			terms = append(terms, exponential{by, c.compile(&e.Operands[0])})
+		case e.Operator == model.OpNumber:
+			terms = append(terms, exponential{by: by * e.Value})
+		default:
+			return false
+		}
+		return true
+	}
+	top := math.Inf(-1)
+	if collect(e, 1) {
+		for _, t := range terms {
+			top = max(top, t.exponent.constant)
+		}
+	}
+	if math.IsInf(top, 0) || math.Abs(top) < mostExponent {
+		return c.unary(log, c.compile(e))
+	}
+	result := c.unary(log, total(len(terms), func(k int) combination {
+		terms[k].exponent.constant -= top
+		return c.unary(exp, terms[k].exponent).scaled(terms[k].by)
+	}))
+	result.constant += top
+	return result
 }
 
 func total(count int, part func(int) combination) combination {

@@ -2,6 +2,7 @@ package worst
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -92,4 +93,88 @@ func (e *ellipsoid) support(c []float64, box []span) (u []float64, bound, multip
 	}
 	used, _ := place(low)
 	return u, floats.Dot(c, u) + (e.room-used)/low, 1 / low
+}
+
+// With halfspaces Au ≤ b besides, any multipliers y ≥ 0 bound c·u by y·b + r·m + √(2ρ rᵀH⁻¹r), where r = c − Aᵀy. The
+// least such bound is exact, and its least value along one multiplier has a closed form.
+
+// wall is a halfspace in an ellipsoid's indices, about its centre.
+type wall struct {
+	*halfspace
+	a, way        []float64 // way is H⁻¹a
+	gap, depth, y float64   // b − a·m, aᵀH⁻¹a, and the multiplier
+}
+
+// mostSweeps ends a descent that crawls, for the simplex method to take over.
+const mostSweeps = 2000
+
+// cut finds the support of an ellipsoid that the box and flat limits cut. It gives up where the ellipsoid does not bind.
+func (w *walker) cut(k int, c []float64, box []span) (support, bool) {
+	e := w.limits[k].round
+	gather := func(v []float64) []float64 {
+		part := make([]float64, len(e.involves))
+		for i, index := range e.involves {
+			part[i] = v[index]
+		}
+		return part
+	}
+	var walls []wall
+	add := func(h *halfspace) {
+		a := gather(h.normal)
+		way := e.solve(a)
+		walls = append(walls, wall{halfspace: h, a: a, way: way, gap: h.side - floats.Dot(a, e.centre), depth: floats.Dot(a, way)})
+	}
+	for _, index := range e.involves {
+		add(w.side(box, index, 1))
+		add(w.side(box, index, -1))
+	}
+	for _, l := range w.limits {
+		if l.flat != nil && !slices.ContainsFunc(l.involves, func(i int) bool { return !slices.Contains(e.involves, i) }) {
+			add(l.flat)
+		}
+	}
+	r := gather(c)
+	way := e.solve(r)
+	first := floats.Dot(r, way)
+	u, _ := corner(c, box)
+	for range mostSweeps {
+		moved := 0.0
+		for i := range walls {
+			moved += walls[i].descend(r, way, 2*e.room)
+		}
+		length := floats.Dot(r, way)
+		if !(length > 1e-16*first) {
+			break
+		}
+		if moved > 1e-26*length {
+			continue
+		}
+		tau := math.Sqrt(2 * e.room / length)
+		for i, index := range e.involves {
+			u[index] = box[index].Clamp(e.centre[i] + tau*way[i])
+		}
+		s := support{floats.Dot(c, u) - floats.Dot(gather(c), gather(u)), u, make([]float64, len(w.limits))}
+		s.bound, s.multipliers[k] = s.bound+floats.Dot(gather(c), e.centre)+tau*length, 1/tau
+		for _, wall := range walls {
+			if s.bound += wall.y * wall.gap; wall.limit != boxSide {
+				s.multipliers[wall.limit] = wall.y * wall.weight
+			}
+		}
+		return s, w.violated(u) == nil
+	}
+	return support{}, false
+}
+
+// descend gives the wall its best multiplier, updates r and H⁻¹r, and returns the step's squared length.
+func (w *wall) descend(r, way []float64, radius2 float64) float64 {
+	along, y := floats.Dot(w.a, way)/w.depth, 0.0
+	if room := radius2*w.depth - w.gap*w.gap; room > 0 {
+		across := max(0, floats.Dot(r, way)-along*along*w.depth)
+		y = max(0, w.y+along-w.gap*math.Sqrt(across/(w.depth*room)))
+	}
+	step := y - w.y
+	w.y = y
+	floats.AddScaled(r, -step, w.a)
+	floats.AddScaled(way, -step, w.way)
+	return step * step * w.depth
 }

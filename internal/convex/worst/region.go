@@ -193,30 +193,39 @@ func (r *Region) walker() *walker {
 	return w
 }
 
-// violated returns the halfspace of the region that u violates most, or nil.
+// violated returns the halfspace of the region that u violates most, or nil. Flat limits come first, because they keep
+// u within the others' domains.
 func (w *walker) violated(u []float64) *halfspace {
 	var worst *halfspace
 	most := 0.0
-	for k, l := range w.limits {
-		h := l.flat
+	consider := func(h *halfspace) {
 		if h == nil {
-			if h = w.tangent(k, u); h == nil {
-				continue
-			}
+			return
 		}
 		if miss := h.miss(u); miss > most {
 			worst, most = h, miss
 		}
 	}
+	for k := range w.limits {
+		consider(w.limits[k].flat)
+	}
+	if worst != nil {
+		return worst
+	}
+	for k, e := range w.curved {
+		if e != nil {
+			consider(w.tangent(k, u))
+		}
+	}
 	return worst
 }
 
-// tangent linearises a limit that u violates. Where it has no finite slope, a point towards the box's middle serves.
+// tangent linearises a limit if u violates it. Where it has no finite slope, a point nearby serves.
 func (w *walker) tangent(k int, u []float64) *halfspace {
 	at := Around(u)
-	for step := tolerance.Index; step < 10; step *= 10 {
+	for attempt := range 3 * 12 {
 		j := w.curved[k].over(at)
-		if j.value.Hi <= 0 && step == tolerance.Index {
+		if attempt == 0 && j.value.Hi <= 0 {
 			return nil
 		}
 		if j.value.Finite() && !slices.ContainsFunc(j.gradient, func(s span) bool { return !s.Finite() }) {
@@ -227,8 +236,9 @@ func (w *walker) tangent(k int, u []float64) *halfspace {
 			}
 			return w.normalised(normal, side, k)
 		}
-		for i := range at {
-			at[i] = interval.Point(u[i] + min(step, 1)*(w.Box[i].Mid()-u[i]))
+		for i, side := range w.Box { // ever further towards the box's middle and two of its corners
+			target := [...]float64{side.Mid(), side.Hi, side.Lo}[attempt%3]
+			at[i] = interval.Point(u[i] + math.Pow10(attempt/3-12)*(target-u[i]))
 		}
 	}
 	return &halfspace{normal: make([]float64, len(u)), side: -1, limit: undefined}

@@ -22,6 +22,8 @@ type Maximum struct {
 	Value, Bound float64
 	// Boxes counts the boxes that were bounded.
 	Boxes int
+	// Spent says that the search can learn no more.
+	Spent bool
 }
 
 // Maximize searches a region that is not empty until what is known is enough. If it never is, the error wraps
@@ -35,7 +37,7 @@ func (r *Region) Maximize(ctx context.Context, f *Formula, enough func(Maximum) 
 			s.index, s.bound = r.Anchor, max(s.bound, floats.Dot(c, r.Anchor))
 		}
 		exact := Maximum{Index: s.index, Value: f.root.constant + floats.Dot(c, s.index), Bound: f.root.constant + s.bound}
-		if enough(exact) {
+		if exact.Spent = true; ctx.Err() == nil && enough(exact) {
 			return exact, nil
 		}
 		return exact, unproven(ctx, exact)
@@ -54,10 +56,10 @@ func (r *Region) Maximize(ctx context.Context, f *Formula, enough func(Maximum) 
 				widest = s
 			}
 		}
-		if enough(m) {
+		if m.Spent = widest == nil || m.Boxes > mostBoxes; enough(m) {
 			return m, nil
 		}
-		if widest == nil || m.Boxes > mostBoxes || ctx.Err() != nil {
+		if m.Spent || ctx.Err() != nil {
 			return m, unproven(ctx, m)
 		}
 		widest.branch(ctx)

@@ -25,6 +25,8 @@ type support struct {
 }
 
 const (
+	// fewIndices is how many an ellipsoid may have for tangents to close in on it quickly.
+	fewIndices = 3
 	leastPivot = 1e-11
 	// nudge is the share of the costs by which they are perturbed, so that no ties make the method cycle.
 	nudge = 1e-13
@@ -55,6 +57,11 @@ func (w *walker) support(ctx context.Context, c []float64, box []span) support {
 			s := support{bound, u, make([]float64, len(w.limits))}
 			s.multipliers[k] = multiplier
 			return s
+		}
+		if len(l.involves) > fewIndices {
+			if s, found := w.cut(k, c, box); found {
+				return s
+			}
 		}
 	}
 	v := w.newVertex(c, box)
@@ -117,17 +124,17 @@ func (w *walker) newVertex(c []float64, box []span) *vertex {
 	for i := range c {
 		sign, edge := math.Copysign(1, c[i]), make([]float64, len(c))
 		edge[i] = sign * w.scale[i]
-		v.basis, v.edges = append(v.basis, v.side(i, sign)), append(v.edges, edge)
+		v.basis, v.edges = append(v.basis, v.side(box, i, sign)), append(v.edges, edge)
 		v.prices = append(v.prices, math.Abs(c[i])*w.scale[i]+nudge*size/math.Sqrt(float64(i+2)))
 	}
 	v.locate()
 	return v
 }
 
-func (v *vertex) side(i int, sign float64) *halfspace {
-	normal := make([]float64, len(v.box))
+func (r *Region) side(box []span, i int, sign float64) *halfspace {
+	normal := make([]float64, len(box))
 	normal[i] = sign
-	return v.normalised(normal, v.box[i].Scale(sign).Hi, boxSide)
+	return r.normalised(normal, box[i].Scale(sign).Hi, boxSide)
 }
 
 // locate moves the point onto its halfspaces. A second pass corrects the inverse's errors.
@@ -158,7 +165,7 @@ func (v *vertex) outside() *halfspace {
 	if worst < 0 {
 		return nil
 	}
-	return v.side(worst, math.Copysign(1, v.u[worst]-v.box[worst].Mid()))
+	return v.side(v.box, worst, math.Copysign(1, v.u[worst]-v.box[worst].Mid()))
 }
 
 // exchange takes a halfspace into the basis. If none can leave, it returns the multipliers that contradict it.
