@@ -34,7 +34,7 @@ func TestRootBoundsRiseTowardsTheOptimum(t *testing.T) {
 	optima := modelOptima(t)
 	for folder, files := range map[string][]string{
 		"":       {"ambiguous-disjunctive.yaml", "semi-infinite-logic.yaml", "convex-mixed.yaml"},
-		"small/": {"disjunctive-0.yaml", "disjunctive-3.yaml", "semi-infinite-2.yaml"},
+		"small/": {"disjunctive-0.yaml", "disjunctive-3.yaml", "semi-infinite-5.yaml"},
 	} {
 		for _, name := range files {
 			bounds := rootBounds(t, folder+name, nil)

@@ -103,7 +103,7 @@ func TestEvaluateNamesWhatAFirstStageViolates(t *testing.T) {
 
 func TestInspectDescribesAProblemThatSolveWouldRefuse(t *testing.T) {
 	p := twoStage(t, "Minimize\n 3 x + 4 y\nSubject To\n d: 0.000001 x + 200000 y >= 0\nGenerals\n y", firstRHS(1, 3))
-	report, err := sunder.Inspect(t.Context(), p, sunder.Options{})
+	report, err := sunder.Inspect(t.Context(), p, sunder.Options{Method: sunder.MethodTree})
 	if err != nil || report.Method != "" || !strings.Contains(report.Reason, "--relax") || *report.Scenarios != 2 ||
 		!strings.Contains(report.Class, "integer recourse") || report.Random.RightHandSides != 1 ||
 		report.SecondStage != (sunder.StageSize{Columns: 1, Integers: 1, Rows: 1, Nonzeros: 2}) ||

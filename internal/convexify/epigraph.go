@@ -3,13 +3,20 @@ package convexify
 import (
 	"context"
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-opt/sunder/internal/convex"
 	"github.com/sunder-opt/sunder/internal/program"
 )
 
-// closeEnough is how far below the hierarchy's value, relative to it, a point of its epigraph may lie.
-const closeEnough = 1e-6
+const (
+	// closeEnough is how far below the hierarchy's value, relative to it, a point of its epigraph may lie.
+	closeEnough = 1e-6
+	// mostNudges bounds the moves that bring a first stage from just outside the feasible ones to inside them.
+	mostNudges = 10
+)
 
 // Epigraph returns a flat program with the scenario's given columns and one more, its cost, which a curve keeps above
 // the hierarchy's bound. So an outer approximation of it is generalized Benders decomposition without branching. Unlike
@@ -41,7 +48,7 @@ func (e *epigraph) Outline(_, _ []float64) []convex.Halfspace { return e.first }
 
 func (e *epigraph) Separate(ctx context.Context, v []float64) (convex.Halfspace, float64, error) {
 	last := len(v) - 1
-	s, err := e.hierarchy.Separate(ctx, v[:last], nil, nil, v[last])
+	s, err := e.support(ctx, v[:last], v[last])
 	if err != nil || math.IsInf(s.Value, -1) {
 		return convex.Halfspace{}, 0, err
 	}
@@ -50,10 +57,26 @@ func (e *epigraph) Separate(ctx context.Context, v []float64) (convex.Halfspace,
 		cut.Normal[j] = s.Cut.Slope[k]
 	}
 	if !s.Cut.Feasibility {
-		cut.Normal[last], excess = -1, (s.Value-v[last])/max(1, math.Abs(s.Value))
+		cut.Normal[last], excess = -1, (excess-v[last])/max(1, math.Abs(s.Value))
 	}
 	if excess < closeEnough {
 		excess = 0
 	}
 	return cut, excess, nil
+}
+
+// support separates x, or a feasible point beside it if x misses a feasibility cut by too little to be moved by it.
+// Cuts approach a curved boundary from outside, so without that the cost might never be asked for.
+func (e *epigraph) support(ctx context.Context, x []float64, cost float64) (Support, error) {
+	p, near := e.hierarchy.source, slices.Clone(x)
+	for nudge := 0; ; nudge++ {
+		s, err := e.hierarchy.Separate(ctx, near, nil, nil, cost)
+		if err != nil || !s.Cut.Feasibility || s.Cut.At(x) >= closeEnough || nudge == mostNudges {
+			return s, err
+		}
+		step := (s.Cut.At(near) + math.Ldexp(closeEnough/8, nudge)) / floats.Dot(s.Cut.Slope, s.Cut.Slope)
+		for k, j := range s.Cut.Index {
+			near[j] = min(max(near[j]-step*s.Cut.Slope[k], p.Lower[j]), p.Upper[j])
+		}
+	}
 }
