@@ -145,7 +145,7 @@ func TestEachKindOfRiskHasItsKeys(t *testing.T) {
 }
 
 func TestADataVectorHasWhatScenariosSet(t *testing.T) {
-	set := mill("r: 3", "r: 3, note: fine, heat: 20", "r: 5", "r: 5, k: 7, note: 2, heat: 30")
+	set := mill("r: 3", "r: 3, note: note, day: 2026-01-05, heat: 20", "r: 5", "r: 5, k: 7, note: 2, day: 2026-01-06, heat: 30")
 	equal(t, must(readOne(t, "m.yaml", set)).Data, [][]float64{{3, 20, 2}, {5, 30, 7}})
 	equal(t, must(readOne(t, "m.yaml", set+"data: [heat]")).Data, [][]float64{{20}, {30}})
 }

@@ -262,8 +262,8 @@ func (r *reader) play(scenario *node, vectors *vectors, into []model.Change, fir
 			continue
 		}
 		if !s.parameter.used && s.parameter.definition == nil { // it may be a remark, so it need not be a number
-			if value, err := r.number(r.newEvaluator(), scenario.items[k]); err == nil && !value.Random() {
-				vectors.set(datum{s.parameter, 0}, r.tape.Value(value))
+			if value, plain := text.ParseNumber(scenario.items[k].Text); plain && !math.IsInf(value, 0) {
+				vectors.set(datum{s.parameter, 0}, value)
 			}
 			continue
 		}
