@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"strings"
 	"testing"
 
@@ -195,5 +196,33 @@ func TestASearchWithoutProofIsAnErrorAndHeedsItsContext(t *testing.T) {
 	cancel()
 	if _, _, err := lifted.Curves[0].Separate(ctx, v); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
+	}
+}
+
+func TestSolutionsMeetRandomConstraintsAsWritten(t *testing.T) {
+	random, list := rand.New(rand.NewPCG(9, 10)), accepted()
+	const box = "-5 <= x <= 5, -5 <= y <= 5, -5 <= z <= 5, p <= 5, q <= 5, n >= -5"
+	term := func() string {
+		return fmt.Sprintf("%g*(%s)", math.Pow10(random.IntN(4)-2), list[random.IntN(len(list))])
+	}
+	for range 400 {
+		objective := fmt.Sprintf("%s + %d*x + %d*y + %d*p - b", term(), random.IntN(9)-4, random.IntN(9)-4, random.IntN(9)-4)
+		constraint := fmt.Sprintf("'%s + %s + %s <= %d + q'", term(), term(), term(), random.IntN(20))
+		if random.IntN(4) == 0 {
+			constraint = forAll("t: [0, 1]", "", fmt.Sprintf("t*%s + (1 - t)^2*%s <= 5 + y*sin(4*t) + q", term(), term()))
+		}
+		problem, lifted, err := build(t, objective, constraint+", "+box)
+		if err != nil {
+			t.Fatal(objective, constraint, err)
+		}
+		r, _, err := relax(t, lifted, nil)
+		if err != nil {
+			t.Errorf("%s, %s: %v", objective, constraint, err)
+		} else if r.Status == lp.Optimal {
+			// An LP may leave an argument a rounding error beyond its domain, where there is no value.
+			if missed, paid := violation(t, problem, r.X), cost(t, problem, r.X); missed > 1e-6 || paid > r.Value+1e-5 {
+				t.Errorf("%s, %s: misses by %g, and costs %g for %g", objective, constraint, missed, paid, r.Value)
+			}
+		}
 	}
 }
