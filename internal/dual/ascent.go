@@ -17,6 +17,9 @@ const (
 	// mostSteps bounds the ascent in one box, which ends sooner once it promises less than worthShare of the box's gap.
 	mostSteps  = 100
 	worthShare = 0.2
+	// firstReach is the root's step size in units of its gap, and triesEvery the steps between looks for an incumbent.
+	firstReach = 20
+	triesEvery = 8
 	// seriousShare and goodShare are the parts of its promise that a step must keep to move the centre, and to widen the
 	// reach.
 	seriousShare = 0.05
@@ -52,11 +55,11 @@ type replica struct {
 func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, err error) {
 	gap := func() float64 { return max(min(s.cutoff()-n.bound, 1+math.Abs(n.bound)), s.allowance()/10) }
 	if n.reach == 0 {
-		n.reach = gap()
+		n.reach = firstReach * gap()
 	}
 	trial, height, promise := n.centre, math.Inf(-1), min(gap(), n.reach)
 	distributions := [][]float64{trial.p}
-	for step := range mostSteps {
+	for step := 0; ; step++ {
 		value, err := s.price(ctx, n, m, trial, slackShare*min(promise, gap()))
 		if err != nil || n.bound >= s.cutoff() || math.IsInf(value, 0) {
 			return mix, err
@@ -75,25 +78,17 @@ func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, e
 			}
 			n.centre, height = trial, value
 		}
-		// A short reach can hide what is left to gain, so a small promise is tested with longer ones.
-		for reach, tries := n.reach, 0; ; reach, tries = 8*reach, tries+1 {
-			if mix, err = s.blend(ctx, n, &distributions, reach, height, gap()); err != nil {
-				return nil, err
-			}
-			if mix.value-max(height, n.bound) > worthShare*gap() {
-				n.reach = reach
-				break
-			}
-			if tries == 2 {
-				return mix, s.tryMixture(ctx, n, m, mix, true)
+		if mix, err = s.blend(ctx, n, &distributions, height, gap()); err != nil {
+			return nil, err
+		}
+		last := mix.value-max(height, n.bound) <= worthShare*gap() || step == mostSteps
+		if last || step%triesEvery == triesEvery-1 {
+			if err := s.tryMixture(ctx, n, m, mix, last); err != nil || last || n.bound >= s.cutoff() {
+				return mix, err
 			}
 		}
 		trial, promise = mix.multipliers, mix.value-height
-		if err := s.tryMixture(ctx, n, m, mix, false); err != nil || n.bound >= s.cutoff() {
-			return mix, err
-		}
 	}
-	return mix, nil
 }
 
 // probeFeasibility prices the direction of a step with the costs left out. If the copies can never agree, the bound
@@ -142,7 +137,7 @@ func (s *search) price(ctx context.Context, n *node, m *model, u *multipliers, s
 	}
 	m.add(rows)
 	s.state.BendersCuts += int64(len(rows))
-	if u.p != nil && s.Worst != nil && floats.Sum(u.p) > 0 && u != n.centre {
+	if s.Worst != nil && floats.Sum(u.p) > 0 && u != n.centre {
 		m.add([]lp.Row{m.distributionRow(u.p)})
 	}
 	if _, err := m.solve(ctx); err != nil {

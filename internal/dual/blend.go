@@ -13,8 +13,8 @@ const (
 	// mostDistributions bounds those that one step looks for, and leastUse is the weight that keeps one for the next.
 	mostDistributions = 8
 	leastUse          = 1e-3
-	// spareCopies is how many copies a scenario keeps beyond twice what a mixture can need.
-	spareCopies = 12
+	// spareCopies is how many copies a scenario keeps beyond what a mixture can need.
+	spareCopies = 8
 )
 
 // mixture is the bundle method's next step, and the convex combination of each scenario's copies that is dual to it.
@@ -30,14 +30,14 @@ type mixture struct {
 
 // blend solves the bundle's model around the node's centre, whose value is height, and adds the distributions that it
 // turns out to need.
-func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64, reach, height, gap float64) (*mixture, error) {
+func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64, height, gap float64) (*mixture, error) {
 	var free []int32
-	for _, k := range s.Linking {
+	for _, k := range s.tied {
 		if n.lower[k] < n.upper[k] {
 			free = append(free, k)
 		}
 	}
-	b := s.newBundle(n, free, reach)
+	b := s.newBundle(n, free)
 	for round := 0; ; round++ {
 		b.distributions = *distributions
 		if err := b.solve(ctx, height, gap); err != nil {
@@ -64,17 +64,17 @@ func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64,
 	}
 	mix := s.read(n, free, b)
 	for j := range b.blocks {
-		n.thin(j, b.blocks[j].slack, 2*(len(free)+1)+spareCopies)
+		n.thin(j, b.blocks[j].slack, len(free)+len(free)/4+spareCopies)
 	}
 	return mix, nil
 }
 
 // newBundle scales the free columns to the unit cube.
-func (s *search) newBundle(n *node, free []int32, reach float64) *bundle {
+func (s *search) newBundle(n *node, free []int32) *bundle {
 	b := &bundle{columns: len(free), blocks: make([]block, len(n.copies))}
 	for j, copies := range n.copies {
 		k := &b.blocks[j]
-		k.importance, k.stiffness = s.importance[j], 1/(s.importance[j]*reach)
+		k.importance, k.stiffness = s.importance[j], 1/(s.importance[j]*n.reach)
 		k.allocate(len(free), len(copies))
 		for i, column := range free {
 			k.centre[i] = n.centre.prices[j][column] * (n.upper[column] - n.lower[column])

@@ -22,7 +22,7 @@ const (
 	// toBoundary is how far a step goes towards the boundary.
 	toBoundary = 0.95
 	// accuracyShare is the part of the promise that the duality gap may be at the end.
-	accuracyShare = 0.05
+	accuracyShare = 0.2
 )
 
 type bundle struct {

@@ -1,11 +1,14 @@
 package dual
 
 import (
+	"cmp"
 	"context"
 	"encoding/binary"
 	"errors"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/outer"
@@ -18,6 +21,8 @@ const (
 	// times as much as a continuous one.
 	projectionNodes = 2000
 	wholeWeight     = 100
+	// polishEvery is the levels of the tree between those at which the mixed copies' own choices are polished.
+	polishEvery = 3
 	// mostTried bounds the first stages that are remembered.
 	mostTried = 1 << 16
 )
@@ -73,20 +78,24 @@ func (s *search) project(ctx context.Context, target []float64) ([]float64, erro
 
 // tryMixture looks for incumbents around a mixture of copies, the harder if it is the box's last.
 func (s *search) tryMixture(ctx context.Context, n *node, m *model, mix *mixture, last bool) error {
-	if !last && n.depth > 0 {
+	// Costs that jump make the mean a poor point: it is just too little, or too much, for half of the scenarios.
+	above, below := slices.Clone(mix.mean), slices.Clone(mix.mean)
+	floats.Add(above, mix.spread)
+	floats.Sub(below, mix.spread)
+	targets := [][]float64{above, mix.mean}
+	if last {
+		central := slices.MinFunc(mix.heaviest, func(a, b *replica) int {
+			return cmp.Compare(s.distance(a.z, mix.mean), s.distance(b.z, mix.mean))
+		})
+		targets = append(targets, below, slices.Clone(m.x), central.z)
+	}
+	for _, target := range targets {
+		if err := s.try(ctx, n, m, target); err != nil || n.bound >= s.cutoff() {
+			return err
+		}
+	}
+	if !last || !s.polishes() || s.incumbent != nil && n.depth%polishEvery != polishEvery-1 {
 		return nil
-	}
-	if err := s.try(ctx, n, m, mix.mean); err != nil || !last || n.bound >= s.cutoff() {
-		return err
-	}
-	if err := s.try(ctx, n, m, m.x); err != nil || n.bound >= s.cutoff() {
-		return err
-	}
-	central := slices.MinFunc(mix.heaviest, func(a, b *replica) int {
-		return int(math.Copysign(1, s.distance(a.z, mix.mean)-s.distance(b.z, mix.mean)))
-	})
-	if err := s.try(ctx, n, m, central.z); err != nil || n.bound >= s.cutoff() || !s.polishes() {
-		return err
 	}
 	x, err := s.project(ctx, mix.mean)
 	if err != nil || x == nil {

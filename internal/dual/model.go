@@ -151,6 +151,7 @@ func (m *model) prepare(ctx context.Context) error {
 			return nil
 		}
 	}
+	defer m.crash()
 	if m.ready = true; m.Worst == nil {
 		for j, weight := range m.Weights {
 			m.SetCost(int(m.costColumn(j)), weight)
@@ -164,6 +165,21 @@ func (m *model) prepare(ctx context.Context) error {
 	m.SetCost(int(m.costColumn(len(m.Weights))), 1)
 	m.add([]lp.Row{m.distributionRow(p)})
 	return err
+}
+
+// crash starts from a basis in which each cost column rests on its first row. It is dual feasible, which a slack basis
+// is not.
+func (m *model) crash() {
+	p := m.LP()
+	columns := len(p.Cost)
+	basis := slices.Concat(slices.Repeat(lp.Basis{lp.AtLower}, columns), make(lp.Basis, len(p.Rows)))
+	basis[m.firstCost], basis[columns+len(m.First.Rows)] = lp.Basic, lp.AtLower
+	for i := m.ownRows; i < len(p.Rows); i++ {
+		if j := m.scenarioOf(&p.Rows[i]); j >= 0 && basis[m.costColumn(j)] != lp.Basic {
+			basis[m.costColumn(j)], basis[columns+i] = lp.Basic, lp.AtLower
+		}
+	}
+	m.SetBasis(basis)
 }
 
 // solve updates the bound and the solution. If the model is unbounded it returns a ray.
@@ -220,7 +236,7 @@ func (m *model) bestCuts() []lp.Row {
 	}
 	var cuts []lp.Row
 	for j, list := range lists {
-		room := 2 * (len(m.Linking) + 1)
+		room := 2 * (len(m.tied) + 1)
 		if j == 0 || j > len(m.Weights) {
 			room += int(m.firstCost) + 2*len(m.Weights)
 		}

@@ -63,6 +63,8 @@ type search struct {
 	// weights in tolerances and distances, which sum to 1.
 	share      float64
 	importance []float64
+	// tied lists the columns that have multipliers.
+	tied []int32
 	// costless marks the scenarios whose costs never count: they have no weight, or no lower limit.
 	costless []bool
 	// falling and blocking describe what made the objective fall, and the latest scenario that refused a first stage.
@@ -113,6 +115,16 @@ func newSearch(p Problem, options Options) *search {
 		s.costless = append(s.costless, p.Worst == nil && weight == 0)
 	}
 	floats.Scale(1/floats.Sum(s.importance), s.importance)
+	// Tying the linking columns is enough in the end. But copies that may set a fixed charge each in their own way leave
+	// a far weaker bound, so the other integer columns are tied too, if they are not many more.
+	for k := range int32(p.Visible) {
+		if p.First.Integer[k] && !math.IsInf(p.First.Upper[k]-p.First.Lower[k], 1) || slices.Contains(p.Linking, k) {
+			s.tied = append(s.tied, k)
+		}
+	}
+	if len(s.tied) > 3*len(p.Linking) {
+		s.tied = p.Linking
+	}
 	return s
 }
 

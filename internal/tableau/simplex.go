@@ -93,17 +93,23 @@ func (s *state) optimize(cutoff float64) (status lp.Status, row int) {
 func (s *state) entering(row int, direction float64) int {
 	entries, limit := s.row(row), math.Inf(1)
 	way, reduced := s.way[:len(entries)], s.reduced[:len(entries)]
-	for k, a := range entries {
-		if a *= direction * way[k]; a > leastPivot {
-			if d := math.Abs(reduced[k]) + dualRoom; d < limit*a {
-				limit = d / a
-			}
+	s.eligible = resized(s.eligible, len(entries))
+	count := 0
+	for k, a := range entries { // written so that it compiles without a jump, which could not be predicted
+		s.eligible[count] = int32(k)
+		hit := 0
+		if a*direction*way[k] > leastPivot {
+			hit = 1
 		}
+		count += hit
 	}
-	best, largest := -1, leastPivot
-	for k, a := range entries {
-		if a *= direction * way[k]; a > largest && math.Abs(reduced[k]) <= limit*a {
-			best, largest = k, a
+	for _, k := range s.eligible[:count] {
+		limit = min(limit, (math.Abs(reduced[k])+dualRoom)/math.Abs(entries[k]))
+	}
+	best, largest := -1, 0.0
+	for _, k := range s.eligible[:count] {
+		if a := math.Abs(entries[k]); math.Abs(reduced[k]) <= limit*a && a > largest {
+			best, largest = int(k), a
 		}
 	}
 	return best
