@@ -53,7 +53,7 @@ func (j *job) listScenarios(ctx context.Context) (err error) {
 
 // multipliers returns the lower bound of each column that the ambiguity set adds to the master.
 func (j *job) multipliers() []float64 {
-	if j.risk == nil {
+	if j.risk == nil || j.method == MethodDual {
 		return nil
 	}
 	return j.risk.Multipliers()

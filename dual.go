@@ -2,6 +2,7 @@ package sunder
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sunder-opt/sunder/internal/dual"
 	"github.com/sunder-opt/sunder/internal/master"
@@ -27,6 +28,13 @@ func (j *job) solveDual(ctx context.Context) (master.Outcome, error) {
 	g := j.general
 	problem := dual.Problem{
 		First: g.first, Visible: len(j.first.Names), Linking: g.Linking, Discrete: j.discreteRecourse(), Curved: g.Curved,
+	}
+	if j.averse() {
+		problem.Surcharges = j.risk.Deviations()
+		problem.Worst = func(ctx context.Context, costs []float64) ([]float64, error) {
+			_, p, err := j.risk.Worst(ctx, costs)
+			return slices.Clone(p), err
+		}
 	}
 	var release func()
 	if problem.Oracle, problem.Weights, release, err = j.openScenarios(ctx); err != nil {

@@ -133,6 +133,16 @@ func (r *Risk) Worst(ctx context.Context, costs []float64) (value float64, distr
 	return point.Risk, point.P, nil
 }
 
+// Deviations returns what each scenario pays for the first stage beyond the mean, or nil if they all pay the same.
+func (r *Risk) Deviations() (deviations []oracle.Cut) {
+	var sum group.Affine
+	for j := range r.changes {
+		r.addScenario(&sum, int32(j), &oracle.Cut{}, 1)
+		deviations = append(deviations, sum.Take(j))
+	}
+	return deviations
+}
+
 // deviate adds each scenario's deviation at a point, or its rate along a ray.
 func (r *Risk) deviate(at *oracle.Point, costs []float64) {
 	mean := height(&r.mean, at)

@@ -32,7 +32,7 @@ type Problem struct {
 	// Worst, if not nil, replaces the expectation. It returns the distribution of the ambiguity set under which the
 	// costs are greatest, with no weight on a cost of -Inf if the set allows that.
 	Worst func(ctx context.Context, costs []float64) ([]float64, error)
-	// Surcharges is nil, or has for each scenario an affine function of the linking columns that adds to its cost.
+	// Surcharges is nil, or has for each scenario an affine function of the visible columns that adds to its cost.
 	Surcharges []oracle.Cut
 }
 
@@ -102,6 +102,12 @@ func Solve(ctx context.Context, p Problem, options Options) (master.Outcome, err
 }
 
 func newSearch(p Problem, options Options) *search {
+	p.Linking = slices.Clone(p.Linking)
+	for j := range p.Surcharges {
+		p.Linking = append(p.Linking, p.Surcharges[j].Index...)
+		slices.Sort(p.Linking)
+		p.Linking = slices.Compact(p.Linking)
+	}
 	s := &search{
 		Problem: p, Options: options, share: 1, discarded: math.Inf(1), tried: map[string]bool{},
 		state: master.State{Bound: math.Inf(-1), RootBound: math.Inf(-1), Incumbent: math.Inf(1)},

@@ -27,6 +27,8 @@ type state struct {
 	values       []float64
 	sides        []interval
 	objective    float64
+	// eligible is work space.
+	eligible []int32
 }
 
 func (s *state) row(i int) []float64 { return s.entries[i*len(s.nonbasic) : (i+1)*len(s.nonbasic)] }
