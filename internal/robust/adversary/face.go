@@ -64,11 +64,12 @@ func (s *Set) root(worst []float64) *face {
 		}
 	}
 	for j, p := range s.parameters {
-		if p.Lower == p.Upper {
+		switch {
+		case p.Lower == p.Upper:
 			f.state[j] = pinned
-		} else if pull[j] > 0 || len(s.rowsOf[j]) == 0 && worst[j] > 0.5 {
+		case pull[j] > 0 || len(s.rowsOf[j]) == 0 && worst[j] > 0.5:
 			f.anchor[j] = 1
-		} else {
+		default:
 			f.far[j] = 1
 		}
 	}
