@@ -258,11 +258,16 @@ func (x *indexed) domains(e *model.Expression, list []condition) ([]condition, e
 			a.refuse(e, "has no value; narrow the set of indices")
 			return nil, x.located(a.refusal, "at", m.Index)
 		}
-	case x.certify(operand, -1) != nil: // it is a sum of squares or of exponentials
-	case pole:
-		list = append(list, condition{expression: operand, sign: -1, side: tolerance.Pole, slack: tolerance.Pole / 2})
 	default:
-		list = append(list, condition{expression: operand, sign: -1})
+		err := x.certify(operand, -1)
+		if _, refused := errors.AsType[*model.InputError](err); refused { // a sum of squares or of exponentials
+			return list, nil
+		}
+		edge := condition{expression: operand, sign: -1}
+		if pole {
+			edge.side, edge.slack = tolerance.Pole, tolerance.Pole/2
+		}
+		return append(list, edge), err
 	}
 	return list, nil
 }

@@ -74,7 +74,7 @@ func (b Binding) Compile(e *model.Expression, by, offset float64) *Formula {
 }
 
 // Enclose returns a span that holds the formula's values on a box. Beyond a domain's edge, the edge's value counts.
-func (f *Formula) Enclose(box []span) span {
+func (f *Formula) Enclose(box []interval.Span) interval.Span {
 	if f.root.isConstant() {
 		return interval.Point(f.root.constant)
 	}

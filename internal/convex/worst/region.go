@@ -138,7 +138,7 @@ func middle(box []span) []float64 {
 }
 
 // Around returns the box that holds one index alone.
-func Around(u []float64) []span {
+func Around(u []float64) []interval.Span {
 	box := make([]span, len(u))
 	for i, v := range u {
 		box[i] = interval.Point(v)
