@@ -81,7 +81,7 @@ func (b *bounder) all(ctx context.Context) ([]RootBound, error) {
 	for _, style := range []reform.Style{reform.BigMFree, reform.BigM, reform.Hull} {
 		add(string(style), style, b.flatten(style))
 	}
-	add("lagrangian", reform.BigMFree, func(ctx context.Context, p *program.Program) (*program.Program, error) {
+	add("lagrangian", reform.Hull, func(ctx context.Context, p *program.Program) (*program.Program, error) {
 		return reform.ByTerms(ctx, b.backend, p)
 	})
 	add("conjunctive", reform.Hull, func(ctx context.Context, p *program.Program) (*program.Program, error) {

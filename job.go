@@ -83,7 +83,7 @@ func (j *job) prepare(ctx context.Context) error {
 		j.problem = sample
 	}
 	if j.options.Relax && j.hasIntegers() {
-		if j.problem.Linear() { // disjunctions and logic need their binaries until they have become rows
+		if len(j.problem.Disjunctions)+len(j.problem.Logic) == 0 { // those need their binaries until they have become rows
 			j.problem = j.problem.Relax()
 		}
 		j.warnings = append(j.warnings, "integrality is dropped on request: this is the result of the LP relaxation")

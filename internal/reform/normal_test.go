@@ -148,3 +148,40 @@ func TestTheInflowSetHasItsCompactHull(t *testing.T) {
 		t.Errorf("only %d sets have the compact form", compact)
 	}
 }
+
+func TestWithoutBoundsAFormIsExactOrRefused(t *testing.T) {
+	exact := 0
+	for seed := range uint64(60) {
+		p, r := reformtest.Random(seed, seed%4 == 1), rand.New(rand.NewPCG(seed, 5))
+		for j := 3; j < 6; j++ {
+			if r.IntN(3) == 0 {
+				p.Upper[j] = inf
+			} else if r.IntN(4) == 0 {
+				p.Lower[j] = -inf
+			}
+		}
+		p.Disjunctions = p.Disjunctions[seed%2:]
+		p.Logic = nil
+		want := reformtest.Enumerate(t, p, corners[1:3]...)
+		check := func(name string, whole bool, flat *program.Program, err error) {
+			if _, refused := errors.AsType[*model.InputError](err); refused {
+				return
+			} else if err != nil {
+				t.Fatal(err)
+			}
+			if got := reformtest.Solve(t, flat, whole, corners[1:3]...); !reformtest.Same(got, want) {
+				t.Errorf("seed %d, %s: got %v, want %v", seed, name, got, want)
+			}
+			exact++
+		}
+		for _, style := range styles[:3] {
+			flat, err := reform.Flatten(t.Context(), reformtest.Backend(t), p, style)
+			check(string(style), true, flat, err)
+		}
+		flat, err := reform.NormalForm(t.Context(), reformtest.Backend(t), p)
+		check("normal form", false, flat, err)
+	}
+	if exact < 60 {
+		t.Errorf("only %d forms were not refused", exact)
+	}
+}
