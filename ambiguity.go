@@ -97,7 +97,11 @@ func (j *job) openRisk(ctx context.Context, p *master.Problem, options *master.O
 	if err != nil {
 		return nil, err
 	}
-	blocks := j.risk.Wrap(scenarios, len(j.first.Names), j.groups())
+	groups := j.groups()
+	if j.method == MethodCuttingPlane && j.options.Groups == 0 && math.IsInf(j.risk.Pieces(), 1) {
+		groups = 1 // the multipliers then cancel; disjunctive cuts over curved terms in them stall
+	}
+	blocks := j.risk.Wrap(scenarios, len(j.first.Names), groups)
 	p.Oracle, p.Weights = blocks, blocks.Weights
 	p.AddMultipliers(j.multipliers())
 	options.Found = func() { j.priced = blocks.Priced() }

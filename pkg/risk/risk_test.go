@@ -66,7 +66,9 @@ func solve(t *testing.T, set risk.Set, costs []float64) *saddle.Point {
 	return point
 }
 
-func near(a, b float64) bool { return a == b || math.Abs(a-b) <= 1e-7*max(1, min(math.Abs(a), math.Abs(b))) }
+func near(a, b float64) bool {
+	return a == b || math.Abs(a-b) <= 1e-7*max(1, min(math.Abs(a), math.Abs(b)))
+}
 
 // plainRisk maximises over the set's definition, with each p within the given bounds, or returns -Inf.
 func plainRisk(t *testing.T, set *testproblem.Polyhedron, costs, lower, upper []float64) float64 {

@@ -12,6 +12,8 @@ type space struct {
 	siteOf       []int32
 	entries      []float64
 	norm         func(a, b []float64) float64
+	// dualNorm is the p of the norm that is dual to it.
+	dualNorm float64
 }
 
 // target is a site, with its distance from another.
@@ -41,11 +43,11 @@ func newSearch(s *space) search {
 }
 
 func newSpace(data [][]float64, norm float64) *space {
-	s := &space{siteOf: make([]int32, len(data)), norm: manhattan}
+	s := &space{siteOf: make([]int32, len(data)), norm: manhattan, dualNorm: math.Inf(1)}
 	if norm == 2 {
-		s.norm = euclidean
+		s.norm, s.dualNorm = euclidean, 2
 	} else if norm > 2 {
-		s.norm = chebyshev
+		s.norm, s.dualNorm = chebyshev, 1
 	}
 	var varying []int
 	for e, first := range data[0] {
