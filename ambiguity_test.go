@@ -2,6 +2,7 @@ package sunder_test
 
 import (
 	"fmt"
+	"maps"
 	"math"
 	"math/rand/v2"
 	"path/filepath"
@@ -157,24 +158,6 @@ func TestUnderRiskIntegerRecourseAgreesWithAnIndependentDual(t *testing.T) {
 	})
 }
 
-func TestAnExtensiveFormThatIsWrittenHasTheRiskOrIsRefused(t *testing.T) {
-	forSeeds(t, 3, func(t *testing.T, seed uint64) {
-		p, set := drawAverse(seed, testproblem.Shape{Tame: true})
-		flat, err := form.Build(t.Context(), p)
-		if set == nil && p.Risk.Radius > 0 {
-			wantRefusal(t, err, "not a polytope")
-			return
-		}
-		if err != nil {
-			t.Fatal(err)
-		}
-		got, want := extensive(t, flat), averseReference(t, p, set)
-		if got.Status != want.Status || got.Objective != nil && !near(*got.Objective, *want.Objective, 1e-6) {
-			t.Errorf("got %v, want %v", describe(got), describe(want))
-		}
-	})
-}
-
 func TestRiskStartsAtTheExpectationAndGrowsWithTheRadius(t *testing.T) {
 	forSeeds(t, 6, func(t *testing.T, seed uint64) {
 		p, _ := drawAverse(seed, testproblem.Shape{Tame: true})
@@ -320,4 +303,57 @@ func TestTheRiskModelsReachTheirOptimaOnThreadsAndOnWorkers(t *testing.T) {
 			}
 		}
 	}
+}
+
+// Each column covers one demand at a price of 1. Two demands are fixed, and two share a factor and a distribution.
+func TestAScenarioCostsTheSumOfItsComponentsHoweverTheyAreMerged(t *testing.T) {
+	p := &model.Problem{Columns: []model.Column{{Name: "x", Upper: 1, Stage: model.First}}}
+	for i := range 6 {
+		p.Columns = append(p.Columns, model.Column{Name: fmt.Sprint("y", i), Cost: 1, Upper: math.Inf(1), Stage: model.Second})
+		p.Rows = append(p.Rows, model.Row{
+			Name: fmt.Sprint("r", i), Sense: model.GreaterEqual, RHS: float64(max(0, 3-i)),
+			Terms: []model.Term{{Column: i + 1, Coefficient: 1}},
+		})
+	}
+	p.Rows = append(p.Rows, model.Row{
+		Name: "joint", Sense: model.GreaterEqual, Terms: []model.Term{{Column: 3, Coefficient: 1}, {Column: 4, Coefficient: 1}},
+	})
+	for _, demands := range []map[int][]float64{{2: {30, 1, 20}}, {4: {100, 200, 300}, 5: {300, 100, 200}}, {3: {4000, 1000, 4000, 2000, 3000}}} {
+		var factor model.Factor
+		for _, row := range slices.Sorted(maps.Keys(demands)) {
+			for k, demand := range demands[row] {
+				if k == len(factor.Outcomes) {
+					factor.Outcomes = append(factor.Outcomes, model.Outcome{Probability: float64(1 - min(k, 1))})
+				}
+				factor.Outcomes[k].Changes = append(factor.Outcomes[k].Changes, model.Change{Target: model.Target{Row: row}, Value: demand})
+			}
+		}
+		p.Factors = append(p.Factors, factor)
+	}
+	price, err := sunder.Evaluate(t.Context(), p, map[string]float64{"x": 0}, sunder.Options{ScenarioCosts: true})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for k := range int64(p.ScenarioCount()) {
+		scenario, want := p.Scenario(k), 5.0
+		for _, change := range scenario.Changes {
+			want += change.Value
+		}
+		if got := *price.ScenarioCosts[scenario.Name]; !near(got, want, 1e-9) {
+			t.Errorf("%s costs %v, want %v", scenario.Name, got, want)
+		}
+	}
+}
+
+func TestUnderRiskAChangeOfUnitsChangesNoAnswer(t *testing.T) {
+	forSeeds(t, 3, func(t *testing.T, seed uint64) {
+		p, set := drawAverse(3*seed+1, testproblem.Shape{Tame: seed%3 == 0, Columns: 8})
+		reference := averseReference(t, p, set)
+		factor := testproblem.Rescale(p, seed, 1+int(seed%3))
+		result := solve(t, p, sunder.Options{Gap: 1e-6, Threads: 1})
+		if result.Status != reference.Status || result.Objective != nil &&
+			!near(*result.Objective/factor, *reference.Objective, 1e-5+2e-9/factor) {
+			t.Errorf("%+v: got %v, want %g times %v", p.Risk, describe(result), factor, describe(reference))
+		}
+	})
 }

@@ -4,8 +4,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-
-	"github.com/sunder-opt/sunder/pkg/risk"
 )
 
 // mostProcessors bounds threads and local workers, far above any one machine, to catch a slip of the hand.
@@ -21,7 +19,7 @@ func (o *Options) validate() error {
 		oneOf("oracle", o.Oracle, OracleAuto, OracleClassical, OracleUnified, OraclePareto, OracleKnapsack),
 		oneOf("stabilization", o.Stabilization, StabilizationAuto, StabilizationNone, StabilizationInOut,
 			StabilizationTrustRegion),
-		o.Disjunctive.Validate(), risk.Validate(o.Risk),
+		o.Disjunctive.Validate(), o.Risk.Validate(),
 	} {
 		if err != nil {
 			return err

@@ -31,7 +31,7 @@ func (r *Risk) Pieces() float64 {
 // a curve, which goes on using r.
 func (r *Risk) Extend(ctx context.Context, p *program.Program, costs []oracle.Cut) error {
 	if r.Pieces() <= max(smallDual, 3*float64(len(costs))) {
-		return r.Dualise(ctx, p, costs)
+		return r.dualise(ctx, p, costs)
 	}
 	p.Curves = append(p.Curves, convex.Curve{
 		Index: append(r.addCosts(p, costs), addFree(p, "risk", 1)), Set: &epigraph{risk: r}, Name: "the ambiguity set",
@@ -51,8 +51,7 @@ func (r *Risk) addCosts(p *program.Program, costs []oracle.Cut) []int32 {
 	return columns
 }
 
-// Dualise is Extend by columns and rows alone, each row with an upper side only. The number of Pieces must be finite.
-func (r *Risk) Dualise(ctx context.Context, p *program.Program, costs []oracle.Cut) error {
+func (r *Risk) dualise(ctx context.Context, p *program.Program, costs []oracle.Cut) error {
 	var sum group.Affine
 	columns := r.addCosts(p, costs)
 	first := int32(len(p.Cost))
@@ -102,7 +101,7 @@ func addFree(p *program.Program, name string, cost float64) int32 {
 func addAbove(p *program.Program, column int32, sum *group.Affine) {
 	sum.AddTerm(column, -1)
 	c := sum.Take(0)
-	p.Rows = append(p.Rows, lp.Row{Index: c.Index, Value: c.Slope, Lower: math.Inf(-1), Upper: 0 - c.Constant})
+	p.Rows = append(p.Rows, lp.Row{Index: c.Index, Value: c.Slope, Lower: math.Inf(-1), Upper: -c.Constant})
 }
 
 // epigraph is the set of (v, θ) with θ ≥ ρ(v).

@@ -28,7 +28,7 @@ func measures() []measure {
 	smps := func(name string, samples int) instance { return instance{name, "smps/" + name, samples} }
 	uflp := func(name string) instance { return instance{name: name, path: "uflp/" + name} }
 	snip := instance{name: "snip:0:3:30"}
-	return []measure{
+	return append([]measure{
 		againstExtensive(smps("stormG2_1000", 0)),
 		againstExtensive(smps("4node_4096", 0)),
 		againstExtensive(smps("ssn", 1000)),
@@ -53,7 +53,7 @@ func measures() []measure {
 		robustMethods("congested-location-6"),
 		robustMethods("allocation-3"),
 		robustOpen("allocation-9", 1452154),
-	}
+	}, riskMeasures()...)
 }
 
 // againstExtensive caps the extensive form at twice the target's ratio, since waiting longer decides nothing.

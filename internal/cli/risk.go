@@ -13,7 +13,6 @@ import (
 	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/format/text"
 	"github.com/sunder-opt/sunder/pkg/model"
-	"github.com/sunder-opt/sunder/pkg/risk"
 )
 
 func bindRisk(flags *pflag.FlagSet, o *sunder.Options) {
@@ -60,7 +59,7 @@ func parseRisk(flag string) (*model.Risk, error) {
 	if keys != nil && !slices.Contains(given, keys[0]) {
 		return nil, fmt.Errorf("%[1]s needs its %[2]s: write %[1]s,%[2]s=…", r.Kind, keys[0])
 	}
-	return r, risk.Validate(r)
+	return r, r.Validate()
 }
 
 func setRiskKey(r *model.Risk, key, setting string) error {

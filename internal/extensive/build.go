@@ -12,20 +12,19 @@ import (
 
 // Build returns the deterministic equivalent of a valid problem. The first-stage columns and rows come first, in order
 // and under their own names. Those of scenario k, from 1, follow as NAME@k; a deterministic problem keeps its names.
-// The dual of an ambiguity set comes last.
 func Build(ctx context.Context, p *model.Problem) (*model.Problem, error) {
 	if !p.Risk.Neutral() {
-		return buildDualised(ctx, p)
+		return nil, &model.InputError{Message: "the problem has an ambiguity set, which this extensive form cannot hold"}
 	}
-	b, err := build(ctx, p, 0)
+	b, err := build(ctx, p)
 	if err != nil {
 		return nil, err
 	}
 	return b.form, nil
 }
 
-// build copies the stages, if there is room for them and for so many more rows.
-func build(ctx context.Context, p *model.Problem, moreRows float64) (*builder, error) {
+// build copies the stages, if there is room for them.
+func build(ctx context.Context, p *model.Problem) (*builder, error) {
 	if !p.Linear() {
 		return nil, &model.InputError{Message: "the problem has disjunctions, logic, functions or an uncertainty set, " +
 			"which an extensive form of linear rows cannot hold; write a model file (.yaml) instead"}
@@ -35,9 +34,7 @@ func build(ctx context.Context, p *model.Problem, moreRows float64) (*builder, e
 			"form; take a sample with --samples N"}
 	}
 	b := newBuilder(p)
-	size := b.size()
-	size.rows, size.terms = size.rows+moreRows, size.terms+termsPerPiece*moreRows
-	if err := size.check(memoryLimit()); err != nil {
+	if err := b.size().check(memoryLimit()); err != nil {
 		return nil, err
 	}
 	b.addFirstStage()

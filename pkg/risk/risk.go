@@ -2,6 +2,7 @@ package risk
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -32,7 +33,7 @@ type Scenarios struct {
 // New returns the set that r describes, which for nil is the nominal distribution alone. The solver names the LP back
 // end, and may be empty. A set that is malformed or empty is a *model.InputError.
 func New(ctx context.Context, r *model.Risk, scenarios Scenarios, solver string) (Set, error) {
-	if err := Validate(r); err != nil {
+	if err := r.Validate(); err != nil {
 		return nil, err
 	}
 	total := floats.Sum(scenarios.Probabilities)
@@ -154,3 +155,9 @@ func (s *set) Solve(ctx context.Context, costs []float64) (*saddle.Point, error)
 
 // counts reports whether a scenario can have weight in a set that only rescales the nominal probabilities.
 func counts(probability, cost float64) bool { return probability > 0 && cost >= -math.MaxFloat64 }
+
+func finite(v float64) bool { return math.Abs(v) <= math.MaxFloat64 }
+
+func refuse(format string, arguments ...any) error {
+	return &model.InputError{Message: fmt.Sprintf(format, arguments...)}
+}
