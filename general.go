@@ -84,7 +84,7 @@ func (j *job) masterProblem() master.Problem {
 	}
 	if j.discreteRecourse() {
 		p.Nonconvex = &master.Nonconvexity{
-			Linking: g.Linking, StrengthenRoot: j.method == MethodInteger,
+			Linking: g.Linking, StrengthenRoot: j.method == MethodInteger || j.method == MethodSpatial,
 			Convexify: j.method == MethodSpatial || j.method == MethodLiftProject,
 		}
 	}

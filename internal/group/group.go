@@ -42,7 +42,7 @@ func New(inner oracle.Oracle, weights []float64, groups int) *Oracle {
 func (o *Oracle) Separate(ctx context.Context, points []oracle.Point) ([]oracle.Answer, error) {
 	asked := make([]oracle.Point, len(points))
 	for i, p := range points {
-		asked[i], asked[i].T = p, nil
+		asked[i], asked[i].T, asked[i].Inputs = p, nil, nil
 	}
 	answers, err := o.inner.Separate(ctx, asked)
 	if err != nil {

@@ -11,6 +11,8 @@ type Problem struct {
 	// Epigraphs says that the last so many columns are a Benders master's cost variables. It changes no answer, only
 	// the way to it.
 	Epigraphs int
+	// Restless says that the LP is small, and gains rows between most solves. It too changes only the way.
+	Restless bool
 }
 
 // Row is Lower ≤ Σ Value[k]·x[Index[k]] ≤ Upper, with no index twice. A solver may keep a row's slices, and never

@@ -74,9 +74,12 @@ func (t *tree) closeIn(ctx context.Context, x []float64, bound float64) (priced 
 		point.Lower, point.Upper = t.region.lower, t.region.upper
 	}
 	var hull pricing
-	worthCuts := func() bool { return hull.value-bound > convexifiedShare*t.remainingGap(bound) }
+	worthCuts := func() bool { return hull.value-bound > convexifiedShare*t.stride(bound) }
 	if t.convexifies() {
 		point.Query = oracle.Convexified
+		if t.incumbent != nil {
+			point.Inputs = slices.Repeat([][]float64{{2 * t.stride(bound)}}, len(point.T))
+		}
 		if hull, err = t.ask(ctx, point, t.region); err != nil {
 			return hull, false, err
 		}
@@ -87,7 +90,7 @@ func (t *tree) closeIn(ctx context.Context, x []float64, bound float64) (priced 
 			}
 		}
 	}
-	point.Query = oracle.Exact
+	point.Query, point.Inputs = oracle.Exact, nil
 	if priced, err = t.ask(ctx, point, t.region); err != nil {
 		return priced, false, err
 	}
@@ -101,4 +104,15 @@ func (t *tree) closeIn(ctx context.Context, x []float64, bound float64) (priced 
 // convexifies reports whether a whole point is dear to settle, and may leave its node open.
 func (s *solver) convexifies() bool {
 	return s.problem.Nonconvex != nil && s.problem.Nonconvex.Convexify
+}
+
+// stride is how far a node's bound is worth raising at one go: to the cutoff, unless a poor incumbent puts that far off.
+func (t *tree) stride(bound float64) float64 {
+	return min(t.remainingGap(bound), max(wideGap*math.Abs(bound), t.remainingGap(bound)/100))
+}
+
+// canWait reports whether a node that is about to be convexified has fallen so far behind the best open one that a
+// better incumbent may yet spare it the work.
+func (t *tree) canWait(bound float64) bool {
+	return t.convexifies() && t.incumbent != nil && t.open.Len() > 0 && bound > t.open[0].bound+t.stride(t.open[0].bound)/2
 }

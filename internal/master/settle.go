@@ -22,6 +22,8 @@ type verdict struct {
 	suspect *lp.Row
 	// split, if not nil, is the spatial branch that a whole optimum calls for.
 	split *spatialSplit
+	// postponed says that the node goes back among the open ones as it is.
+	postponed bool
 }
 
 const (
@@ -103,12 +105,15 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 		return reached, false, err
 	}
 	// Where convexified cuts follow, the relaxations need not be followed to the last digit.
-	tailing := t.convexifies() && !priced.exact && priced.value-bound < relaxedShare*t.remainingGap(bound)
+	tailing := t.convexifies() && !priced.exact && priced.value-bound < relaxedShare*t.stride(bound)
 	if !tailing && t.addViolated(priced.cuts) > 0 {
 		return reached, false, nil
 	}
 	if reached.bound = bound; bound >= t.cutoff() {
 		return reached, true, nil
+	}
+	if !priced.exact && t.canWait(bound) {
+		return verdict{bound: bound, open: true, postponed: true}, true, nil
 	}
 	if !priced.exact {
 		again := false

@@ -98,6 +98,11 @@ func (t *tree) explore(ctx context.Context, n *node) ([]*node, error) {
 		t.discard(n.bound, t.relaxation.lower, t.relaxation.upper)
 		return nil, nil
 	}
+	if reached.postponed {
+		n.origin, n.start = branch{}, t.relaxation.save()
+		t.open.push(n)
+		return nil, nil
+	}
 	t.fixByReducedCosts(n)
 	start, x := t.relaxation.save(), slices.Clone(t.relaxation.x)
 	column, value := 0, 0.0

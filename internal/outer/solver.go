@@ -2,6 +2,7 @@ package outer
 
 import (
 	"math"
+	"os"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/convex"
@@ -14,6 +15,8 @@ const (
 	patience = 30
 	// leastPurge is the least number of cuts that is worth a new factorization.
 	leastPurge = 20
+	// restlessColumns is the size up to which dense algebra beats a sparse solver that must factorize after each cut.
+	restlessColumns = 700
 )
 
 // Solver is a flat program whose bounds and costs are changed and solved again many times. One goroutine uses it at a
@@ -62,6 +65,7 @@ func New(backend lp.Backend, p *program.Program) (*Solver, error) {
 	var err error
 	s.lp, err = backend.New(&lp.Problem{
 		Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: slices.Clone(s.rows), Epigraphs: p.Epigraphs,
+		Restless: os.Getenv("CLP") == "" && len(s.cost) <= restlessColumns,
 	})
 	return s, err
 }

@@ -4,11 +4,13 @@ import (
 	"context"
 	"errors"
 	"math"
+	"os"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/convexify"
 	"github.com/sunder-opt/sunder/internal/liftproject"
 	"github.com/sunder-opt/sunder/internal/lp"
+	"github.com/sunder-opt/sunder/internal/outer"
 	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -23,6 +25,10 @@ const (
 	briefPricings = 4
 	briefNodes    = 50
 	mostIdle      = 3
+	// roughestExcess is how closely basic steps follow the curves at first.
+	roughestExcess = 0.03
+	// floorNodes bounds the search for a floor.
+	floorNodes = 2000
 	// mostSupports bounds the earlier cuts that a block keeps.
 	mostSupports = 64
 )
@@ -59,22 +65,34 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 	if b.shard.Settings.Way == LiftProject {
 		return b.refined(ctx, q)
 	}
+	best := b.highestSupport(q, r.cuts[0])
+	if len(q.input) > 0 && b.gained > q.input[0]*b.shard.Share {
+		return reply{value: oracle.Value{Cost: best.At(q.x), Bound: true}, cuts: []oracle.Cut{best}}, nil
+	}
+	if r, err = b.closer(ctx, q, best); err == nil && !math.IsInf(q.estimate, 0) {
+		b.gained += b.scenario.Probability * max(0, r.value.Cost-q.estimate)
+	}
+	b.keepSupport(q, r)
+	return r, err
+}
+
+// closer improves on the best cut so far: by basic steps where they are enough, and then by pricing copies.
+func (b *block) closer(ctx context.Context, q *question, best oracle.Cut) (reply, error) {
 	accuracy := accuracyShare * b.shard.Settings.Gap
 	if slices.Equal(b.asked, q.x) {
 		accuracy /= 100
 	}
 	b.asked = append(b.asked[:0], q.x...)
-	if b.shard.Settings.Way == BasicSteps && b.boxed(q) {
-		stepped, settled, err := b.stepped(ctx, q, accuracy)
+	if b.shard.Settings.Way == BasicSteps && b.boxed(q) && os.Getenv("NOH") == "" {
+		r, settled, err := b.stepped(ctx, q, max(q.estimate, best.At(q.x)), accuracy)
 		if err != nil || settled {
-			return stepped, err
+			return r, err
 		}
-		b.keepSupport(q, stepped)
+		if len(r.cuts) > 0 && r.value.Cost > best.At(q.x) {
+			best = r.cuts[0]
+		}
 	}
-	best := b.highestSupport(q, r.cuts[0])
-	r, err = b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
-	b.keepSupport(q, r)
-	return r, err
+	return b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
 }
 
 // boxed reports whether every linking column has finite bounds.
@@ -83,7 +101,7 @@ func (b *block) boxed(q *question) bool {
 }
 
 // stepped returns the cut of the hull after basic steps, and whether that settles the point.
-func (b *block) stepped(ctx context.Context, q *question, accuracy float64) (r reply, settled bool, err error) {
+func (b *block) stepped(ctx context.Context, q *question, known, accuracy float64) (r reply, settled bool, err error) {
 	if b.hierarchy == nil {
 		p, err := b.shard.Template.Scenario(b.scenario.Changes)
 		if err == nil {
@@ -94,19 +112,27 @@ func (b *block) stepped(ctx context.Context, q *question, accuracy float64) (r r
 		}
 		b.hierarchy = convexify.New(b.backend, p, convexify.Options{})
 	}
-	b.hierarchy.Options.Excess = accuracy
-	support, err := b.hierarchy.Separate(ctx, q.x, q.lower, q.upper, math.Inf(1))
-	if _, refused := errors.AsType[*model.InputError](err); refused || errors.Is(err, lp.ErrNumerical) {
-		return r, false, nil // Lagrangian cuts need neither bounds nor so large an LP
+	// A point far below the envelope is cut off by a rough approximation of the curves.
+	for excess := roughestExcess; ; excess /= 10 {
+		b.hierarchy.Options.Excess = max(excess, accuracy)
+		support, err := b.hierarchy.Separate(ctx, q.x, q.lower, q.upper, math.Inf(1))
+		if _, refused := errors.AsType[*model.InputError](err); refused || errors.Is(err, lp.ErrNumerical) {
+			return r, false, nil // Lagrangian cuts need neither bounds nor so large an LP
+		}
+		if os.Getenv("DBG") != "" {
+			println("H", b.hierarchy.Terms(), support.Steps, support.Complete)
+		}
+		if err != nil || math.IsInf(support.Value, -1) {
+			return r, false, err
+		}
+		r = reply{
+			value: oracle.Value{Cost: support.Value, Bound: !support.Cut.Feasibility}, cuts: []oracle.Cut{support.Cut},
+			output: support.Spread,
+		}
+		if excess <= accuracy || len(b.flat.Curves) == 0 || !(support.Value-known < 3*excess*math.Abs(support.Value)) {
+			return r, support.Complete, nil
+		}
 	}
-	if err != nil || math.IsInf(support.Value, -1) {
-		return r, false, err
-	}
-	r = reply{
-		value: oracle.Value{Cost: support.Value, Bound: !support.Cut.Feasibility}, cuts: []oracle.Cut{support.Cut},
-		output: support.Spread,
-	}
-	return r, support.Complete, nil
 }
 
 // refined is a step of Algorithm 2: it adds parametric cuts to the relaxation, until its solution is whole or they stall.
@@ -129,6 +155,9 @@ func (b *block) strengthened(ctx context.Context, q *question) (reply, error) {
 	}
 	accuracy := b.shard.Settings.Gap
 	best := b.highestSupport(q, plain.cuts[0])
+	if b.shard.Settings.Way == BasicSteps {
+		return b.floor(ctx, q, plain)
+	}
 	r, err := b.lagrangian(ctx, q, best, effort{pricings: briefPricings, nodes: briefNodes, accuracy: accuracy})
 	if b.idle++; r.value.Cost-best.At(q.x) > 10*accuracy*math.Abs(r.value.Cost) {
 		b.idle = 0
@@ -136,6 +165,22 @@ func (b *block) strengthened(ctx context.Context, q *question) (reply, error) {
 	b.keepSupport(q, r)
 	r.output = nil
 	return r, err
+}
+
+// floor adds to a reply the Lagrangian cut without prices: the least cost within the box. Over a first stage with
+// disjunctions it can lie far above the envelope that basic steps reach, since those leave the disjunctions relaxed.
+func (b *block) floor(ctx context.Context, q *question, plain reply) (reply, error) {
+	solver, err := b.freed(ctx, q.lower, q.upper)
+	if err != nil || !b.holed {
+		return plain, err
+	}
+	optimum, err := solver.Optimize(ctx, outer.Goal{Gap: b.shard.Settings.Gap, Nodes: floorNodes})
+	if err != nil || !(optimum.Bound > plain.value.Cost) || math.IsInf(optimum.Bound, 1) {
+		return plain, err
+	}
+	r := reply{value: oracle.Value{Cost: optimum.Bound, Bound: true}, cuts: []oracle.Cut{{Constant: optimum.Bound}}}
+	b.keepSupport(q, r)
+	return r, nil
 }
 
 // highestSupport returns the given cut, or an earlier one that is valid in the box and higher at the point.

@@ -34,6 +34,8 @@ type Oracle struct {
 	holed  bool
 	// idle counts the blocks in a row on which the current point's Lagrangian effort has gained nothing.
 	idle int
+	// gained is how far the blocks so far lie above their estimates at the current point, weighted.
+	gained float64
 	// first is the flat first stage, once a block has been priced with a copy of it.
 	first   *program.Program
 	tableau tableau.Solver
@@ -100,7 +102,7 @@ func (o *Oracle) answer(ctx context.Context, point *oracle.Point, answer *oracle
 		asked = len(point.Blocks)
 	}
 	answer.Values = slices.Repeat([]oracle.Value{{Cost: math.Inf(-1), Bound: true}}, asked)
-	o.idle = 0
+	o.idle, o.gained = 0, 0
 	for k := range asked {
 		number := k
 		if point.Blocks != nil {

@@ -49,7 +49,8 @@ const (
 	// Strengthened asks for more than Relaxed, at a bounded effort.
 	Strengthened
 	// Convexified asks for the greatest convex function that lies below the cost within the box. A block's output
-	// says, for each column, how far from X the points lie that this function mixes.
+	// says, for each column, how far from X the points lie that this function mixes. An input, if there is one, is a
+	// rise of the objective above the estimates that is enough, so that the remaining blocks can be spared.
 	Convexified
 	// Priced frees a copy of the first stage within the box, and takes a price for each of its columns. The value
 	// bounds the least of cost − prices·copy from below, and the output describes copies that come close to it.

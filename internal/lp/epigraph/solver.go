@@ -13,7 +13,7 @@ type backend struct{ lp.Backend }
 
 func (b backend) New(p *lp.Problem) (lp.Solver, error) {
 	general, err := b.Backend.New(p)
-	if err != nil || p.Epigraphs == 0 || len(p.Cost)-p.Epigraphs > mostColumns {
+	if err != nil || p.Epigraphs == 0 && !p.Restless || len(p.Cost)-p.Epigraphs > mostColumns {
 		return general, err
 	}
 	return &solver{Solver: general, own: newSimplex(p)}, nil
