@@ -154,8 +154,8 @@ func (s *search) pricing(n *node, u *multipliers, j int, slack float64) (q subpr
 		q.Weight, cut.Feasibility = 0, true
 		scale = max(floats.Norm(u.prices[j], math.Inf(1)), tolerance.Cancellation)
 	}
-	for _, k := range s.Linking {
-		if price := u.prices[j][k] / scale; n.lower[k] < n.upper[k] && math.Abs(price)*(n.upper[k]-n.lower[k]) > tolerance.Cancellation {
+	for _, k := range s.tied {
+		if price := u.prices[j][k] / scale; n.priceable(k) && math.Abs(price)*(n.upper[k]-n.lower[k]) > tolerance.Cancellation {
 			q.Prices[k], cut.Index, cut.Slope = price, append(cut.Index, k), append(cut.Slope, price)
 		}
 	}

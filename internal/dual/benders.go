@@ -1,6 +1,7 @@
 package dual
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -26,9 +27,11 @@ func (s *search) benders(ctx context.Context, m *model, question oracle.Point, g
 	for round, last := 0, []float64(nil); round < mostBendersRounds; round++ {
 		ray, err := m.solve(ctx)
 		if err == nil && ray != nil {
-			if err = s.blockRay(ctx, m, ray); err == nil {
-				continue
+			if blocked, err := s.blockRay(ctx, m, ray); err != nil || !blocked {
+				s.falling = s.describeRay(ray)
+				return cmp.Or(err, errFalling)
 			}
+			continue
 		}
 		if err != nil || m.bound >= s.cutoff() || m.ready && !m.unsettled && slices.Equal(last, m.x) {
 			return err
@@ -65,14 +68,14 @@ func (s *search) noteFalling(values []oracle.Value) error {
 	return nil
 }
 
-// blockRay adds cuts that the model's ray leaves, or else returns errFalling.
-func (s *search) blockRay(ctx context.Context, m *model, ray []float64) error {
+// blockRay adds cuts that the model's ray leaves, and reports whether there are any.
+func (s *search) blockRay(ctx context.Context, m *model, ray []float64) (bool, error) {
 	leaves := func(row *lp.Row) bool { return row.Activity(ray) < -tolerance.Ray*floats.Norm(row.Value, math.Inf(1)) }
 	question := oracle.Point{X: ray, Ray: true}
 	for distance := 1.0; distance <= farthest; distance *= 8 {
 		answer, err := s.ask(ctx, question)
 		if err != nil || m.addBenders(answer.Cuts, leaves) > 0 {
-			return err
+			return true, err
 		}
 		if !s.Curved {
 			break
@@ -80,13 +83,14 @@ func (s *search) blockRay(ctx context.Context, m *model, ray []float64) error {
 		// The answer to a ray knows only the curves' cuts so far.
 		question = oracle.Point{X: floats.AddScaledTo(make([]float64, len(ray)), m.x, distance, ray), Query: oracle.Relaxed}
 	}
-	s.falling = "the objective improves without limit along a direction of the first stage"
-	if s.Visible > 0 {
-		k := floats.MaxIdx(ray[:s.Visible])
-		if least := floats.MinIdx(ray[:s.Visible]); -ray[least] > ray[k] {
-			k = least
+	return false, nil
+}
+
+func (s *search) describeRay(ray []float64) string {
+	for k, rate := range ray[:s.Visible] {
+		if math.Abs(rate) > tolerance.Ray {
+			return fmt.Sprintf("the objective improves without limit as %q moves", s.First.Names[k])
 		}
-		s.falling = fmt.Sprintf("the objective improves without limit as %q moves", s.First.Names[k])
 	}
-	return errFalling
+	return "the objective improves without limit along a direction of the first stage"
 }

@@ -33,7 +33,7 @@ type mixture struct {
 func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64, height, gap float64) (*mixture, error) {
 	var free []int32
 	for _, k := range s.tied {
-		if n.lower[k] < n.upper[k] {
+		if n.priceable(k) {
 			free = append(free, k)
 		}
 	}

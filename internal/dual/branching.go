@@ -10,47 +10,55 @@ import (
 const (
 	// leastPart is the share of a continuous range that each child gets at least.
 	leastPart = 0.1
-	// leastSpread is the disagreement, relative to a column's range, that is more than the bundle method's inaccuracy.
-	leastSpread = 1e-3
+	// leastSpread is the disagreement, relative to a column's range at the root, that is more than rounding.
+	leastSpread = 1e-8
+	// wholePriority is how much more an integer column's disagreement counts.
+	wholePriority = 4
 )
 
-// branch splits a box where the mixed copies disagree most, integer columns first. It returns nil if it cannot.
-func (s *search) branch(n *node, m *model, mix *mixture) []*node {
+// branch splits a box where the mixed copies disagree most. It returns nil if it cannot.
+func (s *search) branch(n *node, m *model, mix *mixture) ([]*node, error) {
+	column, at, most := -1, 0.0, leastSpread
 	fractional := s.mostFractional(m.x)
-	if mix != nil {
-		best, most := -1, 0.0
-		for k, spread := range mix.spread {
-			width := n.upper[k] - n.lower[k]
-			score := spread / s.widths[k]
-			switch {
-			case !s.splittable(n, k) || spread <= leastSpread*min(width, s.widths[k]):
-				continue
-			case s.First.Integer[k]:
-				score *= 4
-			case !s.Discrete && fractional >= 0 || !slices.Contains(s.Linking, int32(k)):
-				continue
-			}
-			if score > most {
-				best, most = k, score
-			}
+	// Where the recourse is convex, whole columns are all that the relaxation lacks.
+	onlyWhole := !s.Discrete && fractional >= 0
+	for k := 0; mix != nil && k < s.Visible; k++ {
+		score := mix.spread[k] / s.widths[k]
+		if s.First.Integer[k] {
+			score *= wholePriority
+		} else if onlyWhole || !slices.Contains(s.Linking, int32(k)) {
+			continue
 		}
-		if best >= 0 {
-			return s.split(n, best, mix.mean[best])
+		if score > most && s.splittable(n, k) && (!n.endless(k) || !onlyWhole && slices.Contains(s.Linking, int32(k))) {
+			column, at, most = k, mix.mean[k], score
 		}
 	}
-	if fractional >= 0 && !s.Discrete {
-		return s.split(n, fractional, m.x[fractional])
+	if onlyWhole && (column < 0 || most < leastPart) {
+		return s.split(n, fractional, m.x[fractional]), nil
 	}
+	if column < 0 {
+		if column = s.widest(n); column < 0 {
+			return nil, nil
+		}
+		if at = (n.lower[column] + n.upper[column]) / 2; n.endless(column) {
+			at = m.x[column]
+		}
+	}
+	if n.endless(column) {
+		return s.splitEndless(n, column, at)
+	}
+	return s.split(n, column, at), nil
+}
+
+// widest returns the linking column that has kept the most of its range, or -1 if none can be split.
+func (s *search) widest(n *node) int {
 	best, most := -1, 0.0
 	for _, k := range s.Linking {
 		if share := (n.upper[k] - n.lower[k]) / s.widths[k]; share > most && s.splittable(n, int(k)) {
 			best, most = int(k), share
 		}
 	}
-	if best < 0 {
-		return nil
-	}
-	return s.split(n, best, (n.lower[best]+n.upper[best])/2)
+	return best
 }
 
 func (s *search) splittable(n *node, column int) bool {

@@ -13,27 +13,29 @@ import (
 )
 
 const (
-	// stretch is how much further out each split of an endless range lies, and mostStretches how many are tried for each
-	// linking column.
-	stretch       = 8
-	mostStretches = 2
+	// stretch is how much further out each split of an endless range lies.
+	stretch = 3
+	// mostRays bounds the rays that are cut off in the search for one bound.
+	mostRays = 20
 	// boundMargin widens a derived bound by the LP's errors.
 	boundMargin = 1e-7
 )
 
-// endless returns a linking column whose range in the box has no end, or -1. Its copy could run away at any price.
-func (s *search) endless(n *node) int {
-	for _, k := range s.Linking {
-		if math.IsInf(n.upper[k]-n.lower[k], 1) {
-			return int(k)
-		}
-	}
-	return -1
+// endless says that a column's range has no end. It then has no multipliers, since its copy could run away at any price.
+func (n *node) endless(column int) bool { return math.IsInf(n.upper[column]-n.lower[column], 1) }
+
+// priceable says that a column can have multipliers in the box.
+func (n *node) priceable(column int32) bool {
+	return n.lower[column] < n.upper[column] && !n.endless(int(column))
+}
+
+func (s *search) hasEndless(n *node) bool {
+	return slices.ContainsFunc(s.Linking, func(k int32) bool { return n.endless(int(k)) })
 }
 
 // deriveBounds ends the endless ranges where the model's constraints, or the incumbent's cost, allow.
 func (s *search) deriveBounds(ctx context.Context, n *node, m *model) error {
-	if s.endless(n) < 0 {
+	if !s.hasEndless(n) {
 		return nil
 	}
 	p, objective := s.First.Clone(), lp.Row{Lower: math.Inf(-1), Upper: s.state.Incumbent + s.allowance()}
@@ -58,7 +60,7 @@ func (s *search) deriveBounds(ctx context.Context, n *node, m *model) error {
 				continue
 			}
 			solver.SetCost(int(k), end.sign)
-			r, err := solver.Relax(ctx, outer.Limits{})
+			r, err := s.farthestAlong(ctx, solver, m)
 			if solver.SetCost(int(k), 0); err != nil {
 				return err
 			}
@@ -78,23 +80,32 @@ func (s *search) deriveBounds(ctx context.Context, n *node, m *model) error {
 	return nil
 }
 
-// branchEndless splits a box in which copies cannot be priced: on a fractional column if that can close the gap, or else
-// into a part with an end and the rest.
-func (s *search) branchEndless(n *node, m *model) ([]*node, error) {
-	n.cuts = m.bestCuts()
-	if k := s.mostFractional(m.x); k >= 0 && !s.Discrete {
-		return s.split(n, k, m.x[k]), nil
+// farthestAlong minimises the solver's objective, and cuts off its rays where the scenarios' costs rise along them.
+func (s *search) farthestAlong(ctx context.Context, solver *outer.Solver, m *model) (outer.Relaxation, error) {
+	for round := 0; ; round++ {
+		r, err := solver.Relax(ctx, outer.Limits{})
+		if err != nil || r.Status != lp.Unbounded || !m.ready || round == mostRays {
+			return r, err
+		}
+		known := len(m.LP().Rows)
+		if blocked, err := s.blockRay(ctx, m, r.Ray); err != nil || !blocked {
+			return r, err
+		}
+		solver.AddRows(m.LP().Rows[known:])
 	}
-	k := s.endless(n)
-	if n.stretches >= mostStretches*(1+len(s.Linking)) {
+}
+
+// splitEndless splits a range into a part with ends, which holds the value, and the rest.
+func (s *search) splitEndless(n *node, column int, at float64) ([]*node, error) {
+	if n.stretches > 2*len(s.Linking) {
 		return nil, &pkgmodel.InputError{Message: fmt.Sprintf("the method dual needs finite bounds on %q, on which the "+
-			"second stage depends, and neither the constraints nor the costs imply any; give it bounds", s.First.Names[k])}
+			"second stage depends, and neither the constraints nor the costs imply any; give it bounds", s.First.Names[column])}
 	}
-	distance, far := stretch*(1+math.Abs(m.x[k])), 1
-	if !math.IsInf(n.upper[k], 1) {
+	distance, far := stretch*(1+math.Abs(at)), 1
+	if !math.IsInf(n.upper[column], 1) {
 		distance, far = -distance, 0
 	}
-	children := s.split(n, k, m.x[k]+distance)
+	children := s.split(n, column, at+distance)
 	children[far].stretches++
 	return children, nil
 }

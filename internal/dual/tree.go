@@ -140,26 +140,23 @@ func (s *search) explore(ctx context.Context, n *node) ([]*node, error) {
 	}
 	defer m.Close()
 	closed := func() bool { return err != nil || n.bound >= s.cutoff() }
-	if n.depth == 0 || !s.Discrete || s.endless(n) >= 0 {
+	if n.depth == 0 || !s.Discrete || s.hasEndless(n) {
 		if err = s.relaxNode(ctx, n, m); closed() {
 			return nil, err
 		}
-	}
-	if s.endless(n) >= 0 {
-		return s.branchEndless(n, m)
 	}
 	mixture, err := s.ascend(ctx, n, m)
 	if closed() {
 		return nil, err
 	}
 	n.cuts = m.bestCuts()
-	return s.branch(n, m, mixture), nil
+	return s.branch(n, m, mixture)
 }
 
 // relaxNode does what needs no copies: Benders cuts, their solution as an incumbent, and the bounds that follow.
 func (s *search) relaxNode(ctx context.Context, n *node, m *model) error {
 	gap := s.Gap / 4
-	if s.Discrete && s.endless(n) < 0 {
+	if s.Discrete && !s.hasEndless(n) {
 		gap = startingGap
 	}
 	if err := s.benders(ctx, m, oracle.Point{Query: oracle.Relaxed}, gap); err != nil {
