@@ -44,9 +44,11 @@ func newDraft(p *program.Program) *draft {
 		require(d.Program, formulaOf(&p.Logic[k]))
 	}
 	d.Logic = nil
-	for _, disjunction := range p.Disjunctions {
+	for i, disjunction := range p.Disjunctions {
 		one := lp.Row{Lower: 1, Upper: 1}
-		for _, t := range disjunction.Terms {
+		d.Disjunctions[i].Terms = make([]program.Term, len(disjunction.Terms))
+		for k, t := range disjunction.Terms {
+			d.Disjunctions[i].Terms[k] = mergeTwins(p, t)
 			addTerm(&one, t.Indicator, 1)
 			if j := t.Indicator; int(j) >= p.Given {
 				d.Integer[j], d.Lower[j], d.Upper[j] = true, max(d.Lower[j], 0), min(d.Upper[j], 1)

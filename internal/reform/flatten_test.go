@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sunder-opt/sunder/internal/convex"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/program"
 	"github.com/sunder-opt/sunder/internal/reform"
@@ -148,4 +149,19 @@ func TestAFlatProgramGetsTheBoundsThatItsCertainRowsImply(t *testing.T) {
 	if flat := flatten(t, p, reform.Auto); !slices.Equal(flat.Upper, []float64{1, 3, inf}) || p.Upper[1] != inf {
 		t.Errorf("the upper bounds are %v, and the program's own %v", flat.Upper, p.Upper)
 	}
+}
+
+func TestAPartThatATermRepeatsIsApproximatedOnce(t *testing.T) {
+	p := columns(0, 9, -1, 1)
+	var near program.Term
+	for _, centre := range []reformtest.Parabola{1, 1, 2} {
+		square := p.AddColumn("square", 0, inf)
+		near.Rows = append(near.Rows, row(-inf, float64(len(near.Rows)), float64(square), 1, 1, -1))
+		near.Private, near.Curves = append(near.Private, square), append(near.Curves, convex.Curve{Index: []int32{0, square}, Set: centre})
+	}
+	reformtest.Choose(p, "d", near, term(row(-inf, 1, 0, 1)))
+	if flat := flatten(t, p, reform.Hull); len(flat.Curves) != 2 {
+		t.Errorf("%d curves are left", len(flat.Curves))
+	}
+	wantOptimum(t, p, -1.25)
 }
