@@ -108,15 +108,19 @@ func (j *job) trueCost(ctx context.Context, x []float64, optimum lp.Optimum, cur
 	defer cancel()
 	local := j.local()
 	price, err := local.priceSecondStage(ctx, x)
-	if err != nil || math.IsInf(price.cost, 0) {
+	first := j.firstStageCost(x)
+	if err == nil && j.general != nil {
+		_, first, err = j.complete(ctx, x)
+	}
+	if err != nil || math.IsInf(first+price.cost, 0) {
 		j.warnings = append(j.warnings, "the objective is the cost of the incumbent's own second stage; "+
 			"sunder evaluate may find a better one for the same first stage")
 		return optimum.Objective
 	}
 	if j.priced = local.priced; understated {
-		return j.firstStageCost(x) + price.cost
+		return first + price.cost
 	}
-	return min(optimum.Objective, j.firstStageCost(x)+price.cost)
+	return min(optimum.Objective, first+price.cost)
 }
 
 // local returns a copy of the job that prices in this process.
@@ -137,9 +141,8 @@ func linger(ctx context.Context) (context.Context, context.CancelFunc) {
 func (j *job) diagnose(ctx context.Context, status Status) string {
 	ctx, cancel := context.WithTimeout(ctx, afterthought+time.Since(j.started))
 	defer cancel()
-	_, integerRecourse := j.integerRecourse()
 	result, err := Solve(cluster.NewContext(ctx, nil), j.problem, Options{
-		Method: MethodTree, Relax: integerRecourse, Solver: j.options.Solver, Threads: j.options.Threads, NodeLimit: 1000,
+		Method: MethodTree, Relax: j.general != nil && j.general.Discrete(), Solver: j.options.Solver, Threads: j.options.Threads, NodeLimit: 1000,
 	})
 	if err == nil && result.Status == status {
 		return result.Message

@@ -2,6 +2,7 @@ package sunder
 
 import (
 	"context"
+	"fmt"
 	"math"
 	"slices"
 
@@ -15,6 +16,7 @@ import (
 	"github.com/sunder-opt/sunder/internal/reform"
 	"github.com/sunder-opt/sunder/internal/subproblem"
 	"github.com/sunder-opt/sunder/internal/tolerance"
+	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -193,5 +195,31 @@ func (j *job) repriceHidden(ctx context.Context, outcome *master.Outcome) {
 	if _, least, err := j.complete(ctx, outcome.X[:n]); err == nil && least < paid {
 		outcome.Incumbent -= paid - least
 		outcome.Bound = min(outcome.Bound, outcome.Incumbent)
+	}
+}
+
+// levelled is the size from which a logarithm or a root is so flat that an LP may take it for level.
+const levelled = 1e7
+
+// distrustFarOptimum withdraws an optimum that lies far out along a column with no bound, where a cost that falls ever
+// more slowly may go on falling.
+func (j *job) distrustFarOptimum(outcome *master.Outcome) {
+	flattening := false
+	for k := range j.problem.Functions {
+		j.problem.Functions[k].Walk(func(e *model.Expression) {
+			flattening = flattening || e.Operator == model.OpLog || e.Operator == model.OpSqrt ||
+				e.Operator == model.OpPower && e.Operands[1].Value > 0 && e.Operands[1].Value < 1
+		})
+	}
+	if !flattening || outcome.Status != master.Optimal {
+		return
+	}
+	first := j.general.first
+	for k, name := range j.first.Names {
+		if v := outcome.X[k]; v > levelled && math.IsInf(first.Upper[k], 1) || v < -levelled && math.IsInf(first.Lower[k], -1) {
+			outcome.Status, outcome.Bound = master.Numerical, math.Inf(-1)
+			outcome.Message = fmt.Sprintf("%q has reached %.3g, where a logarithm or root is too flat to tell whether the "+
+				"objective goes on improving; give it a bound, or larger units", name, v)
+		}
 	}
 }

@@ -24,6 +24,7 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	outcome, err := j.solve(ctx)
 	switch {
 	case err == nil:
+		j.distrustFarOptimum(&outcome)
 	case ctx.Err() != nil && errors.Is(err, ctx.Err()):
 		outcome = emptyOutcome(master.Stopped, "")
 		if j.resumedFits {

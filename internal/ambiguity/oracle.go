@@ -94,7 +94,7 @@ func (o *Oracle) narrow(point *oracle.Point) oracle.Point {
 	for _, list := range []*[]float64{&p.X, &p.Core, &p.Lower, &p.Upper} {
 		*list = (*list)[:min(len(*list), o.columns)]
 	}
-	if p.T = nil; !group.WantsCuts(point) {
+	if p.T, p.Inputs = nil, nil; !group.WantsCuts(point) {
 		p.T = group.NoCuts(len(o.Names))
 	}
 	if !p.Ray {

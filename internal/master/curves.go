@@ -4,6 +4,8 @@ package master
 
 import (
 	"context"
+	"fmt"
+	"math"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/lp"
@@ -71,4 +73,29 @@ func (s *solver) blockByCurves(ctx context.Context, ray []float64) (bool, error)
 		}
 	}
 	return false, nil
+}
+
+// followAnyRay is followRay for the so-manyth ray in a row. Rays can follow a curve's tangents for ever, so now and then
+// it looks for one that moves no column of a curve, and in the end it gives up.
+func (s *solver) followAnyRay(ctx context.Context, rays int) error {
+	const interval, patience = 12, 500
+	r := s.relaxation
+	switch {
+	case len(s.problem.Curves) == 0 && !s.problem.Curved || rays%interval != 0:
+		return s.followRay(ctx)
+	case rays > patience+interval*s.columns():
+		return fmt.Errorf("%w: the objective keeps improving along a nonlinear term, perhaps without limit; "+
+			"bound its variables", lp.ErrNumerical)
+	}
+	lower, upper := slices.Clone(r.lower), slices.Clone(r.upper)
+	for _, curve := range s.problem.Curves {
+		for _, j := range curve.Index {
+			r.setBounds(int(j), r.x[j], r.x[j])
+		}
+	}
+	_, err := r.solve(ctx, math.Inf(1))
+	if r.setAllBounds(lower, upper); err != nil || r.solution.Status != lp.Unbounded {
+		return err
+	}
+	return s.followRay(ctx)
 }

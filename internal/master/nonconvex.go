@@ -116,3 +116,20 @@ func (t *tree) stride(bound float64) float64 {
 func (t *tree) canWait(bound float64) bool {
 	return t.convexifies() && t.incumbent != nil && t.open.Len() > 0 && bound > t.open[0].bound+t.stride(t.open[0].bound)/2
 }
+
+// relaxationPays reports whether to price the blocks' relaxations. Where they have long lain below the convexified
+// cuts, they are tried only now and then.
+func (t *tree) relaxationPays() bool {
+	const patience, interval = 8, 16
+	t.idle++
+	return !t.convexifies() || t.idle <= patience || t.idle%interval == 0
+}
+
+// worthAdding reports whether the relaxations' cuts at a whole point are. Where convexified cuts follow, they need not
+// be followed to the last digit.
+func (t *tree) worthAdding(relaxed pricing, bound float64) bool {
+	if relaxed.value > bound-t.stride(bound) {
+		t.idle = 0
+	}
+	return !t.convexifies() || relaxed.exact || relaxed.value-bound >= relaxedShare*t.stride(bound)
+}

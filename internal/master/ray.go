@@ -15,13 +15,14 @@ import (
 // curves. An unbounded master proves nothing, because the
 // blocks may grow dear or infeasible along its ray.
 func (s *solver) solveBounded(ctx context.Context, cutoff float64) (float64, error) {
-	for {
+	for rays := 0; ; {
 		bound, err := s.relaxation.solve(ctx, cutoff)
 		again := false
 		switch {
 		case err != nil:
 		case s.relaxation.solution.Status == lp.Unbounded:
-			again, err = true, s.followRay(ctx)
+			rays++
+			again, err = true, s.followAnyRay(ctx, rays)
 		case s.relaxation.solution.Status == lp.Optimal && len(s.problem.Curves) > 0:
 			again, err = s.cutCurves(ctx)
 		}

@@ -100,14 +100,14 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 		return reached, false, nil
 	}
 	x := t.rounded(r.x)
-	priced, err := t.price(ctx, t.atOptimum(x))
-	if err != nil {
-		return reached, false, err
-	}
-	// Where convexified cuts follow, the relaxations need not be followed to the last digit.
-	tailing := t.convexifies() && !priced.exact && priced.value-bound < relaxedShare*t.stride(bound)
-	if !tailing && t.addViolated(priced.cuts) > 0 {
-		return reached, false, nil
+	var priced pricing
+	if t.relaxationPays() {
+		if priced, err = t.price(ctx, t.atOptimum(x)); err != nil {
+			return reached, false, err
+		}
+		if t.worthAdding(priced, bound) && t.addViolated(priced.cuts) > 0 {
+			return reached, false, nil
+		}
 	}
 	if reached.bound = bound; bound >= t.cutoff() {
 		return reached, true, nil
@@ -149,7 +149,7 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 func (t *tree) separateFractional(ctx context.Context, e *effort) (added bool, err error) {
 	oracleFirst := t.problem.Cheap && e.oracleRounds > 0
 	count := t.addFromPool(oracleFirst && !t.rounder.pays())
-	if e.oracleRounds > 0 && (oracleFirst || count == 0) {
+	if e.oracleRounds > 0 && (oracleFirst || count == 0) && t.relaxationPays() {
 		e.oracleRounds--
 		priced, err := t.price(ctx, t.atOptimum(t.relaxation.x))
 		if err != nil {

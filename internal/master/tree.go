@@ -29,6 +29,8 @@ type tree struct {
 	// region is that of the node in hand, and spread what its blocks last said about where to split it.
 	region *region
 	spread []float64
+	// idle counts the chances to price the relaxations since they last came near the LP's bound.
+	idle int
 
 	pseudo     *pseudoCosts
 	rootDuals  *dualBound

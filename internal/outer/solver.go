@@ -2,7 +2,6 @@ package outer
 
 import (
 	"math"
-	"os"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/convex"
@@ -65,7 +64,7 @@ func New(backend lp.Backend, p *program.Program) (*Solver, error) {
 	var err error
 	s.lp, err = backend.New(&lp.Problem{
 		Cost: s.cost, Lower: s.lower, Upper: s.upper, Rows: slices.Clone(s.rows), Epigraphs: p.Epigraphs,
-		Restless: os.Getenv("CLP") == "" && len(s.cost) <= restlessColumns,
+		Restless: len(p.Curves) > 0 && len(s.cost) <= restlessColumns,
 	})
 	return s, err
 }

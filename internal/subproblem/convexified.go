@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"math"
-	"os"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/convexify"
@@ -29,6 +28,8 @@ const (
 	roughestExcess = 0.03
 	// floorNodes bounds the search for a floor.
 	floorNodes = 2000
+	// mostEntries is the size of hull from which pricing copies is quicker.
+	mostEntries = 8000
 	// mostSupports bounds the earlier cuts that a block keeps.
 	mostSupports = 64
 )
@@ -47,6 +48,7 @@ type envelope struct {
 func (e *envelope) close() {
 	if e.hierarchy != nil {
 		e.hierarchy.Close()
+		e.hierarchy = nil
 	}
 }
 
@@ -58,22 +60,27 @@ type support struct {
 
 // convexified returns a cut that comes close to the convex envelope within the box.
 func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
+	spared := len(q.input) > 0 && b.gained > q.input[0]*b.shard.Share
+	if best := b.highestSupport(q, oracle.Cut{Constant: math.Inf(-1)}); spared && !math.IsInf(best.Constant, -1) {
+		return bounded(best, q), nil
+	}
 	r, err := b.relaxed(ctx, q)
-	if err != nil || !r.value.Bound || math.IsInf(r.value.Cost, 0) {
+	if err != nil || !r.value.Bound || math.IsInf(r.value.Cost, 0) || spared {
 		return r, err
 	}
 	if b.shard.Settings.Way == LiftProject {
 		return b.refined(ctx, q)
 	}
 	best := b.highestSupport(q, r.cuts[0])
-	if len(q.input) > 0 && b.gained > q.input[0]*b.shard.Share {
-		return reply{value: oracle.Value{Cost: best.At(q.x), Bound: true}, cuts: []oracle.Cut{best}}, nil
-	}
 	if r, err = b.closer(ctx, q, best); err == nil && !math.IsInf(q.estimate, 0) {
 		b.gained += b.scenario.Probability * max(0, r.value.Cost-q.estimate)
 	}
 	b.keepSupport(q, r)
 	return r, err
+}
+
+func bounded(cut oracle.Cut, q *question) reply {
+	return reply{value: oracle.Value{Cost: cut.At(q.x), Bound: true}, cuts: []oracle.Cut{cut}}
 }
 
 // closer improves on the best cut so far: by basic steps where they are enough, and then by pricing copies.
@@ -83,11 +90,13 @@ func (b *block) closer(ctx context.Context, q *question, best oracle.Cut) (reply
 		accuracy /= 100
 	}
 	b.asked = append(b.asked[:0], q.x...)
-	if b.shard.Settings.Way == BasicSteps && b.boxed(q) && os.Getenv("NOH") == "" {
+	if b.shard.Settings.Way == BasicSteps && b.boxed(q) && !b.sprawling {
 		r, settled, err := b.stepped(ctx, q, max(q.estimate, best.At(q.x)), accuracy)
 		if err != nil || settled {
 			return r, err
 		}
+		b.sprawling = true
+		b.envelope.close()
 		if len(r.cuts) > 0 && r.value.Cost > best.At(q.x) {
 			best = r.cuts[0]
 		}
@@ -110,7 +119,7 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 		if err != nil {
 			return r, false, err
 		}
-		b.hierarchy = convexify.New(b.backend, p, convexify.Options{})
+		b.hierarchy = convexify.New(b.backend, p, convexify.Options{Entries: mostEntries})
 	}
 	// A point far below the envelope is cut off by a rough approximation of the curves.
 	for excess := roughestExcess; ; excess /= 10 {
@@ -119,9 +128,6 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 		if _, refused := errors.AsType[*model.InputError](err); refused || errors.Is(err, lp.ErrNumerical) {
 			return r, false, nil // Lagrangian cuts need neither bounds nor so large an LP
 		}
-		if os.Getenv("DBG") != "" {
-			println("H", b.hierarchy.Terms(), support.Steps, support.Complete)
-		}
 		if err != nil || math.IsInf(support.Value, -1) {
 			return r, false, err
 		}
@@ -129,7 +135,7 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 			value: oracle.Value{Cost: support.Value, Bound: !support.Cut.Feasibility}, cuts: []oracle.Cut{support.Cut},
 			output: support.Spread,
 		}
-		if excess <= accuracy || len(b.flat.Curves) == 0 || !(support.Value-known < 3*excess*math.Abs(support.Value)) {
+		if excess <= accuracy || len(b.flat.Curves) == 0 || !support.Complete || !(support.Value-known < 3*excess*math.Abs(support.Value)) {
 			return r, support.Complete, nil
 		}
 	}
@@ -170,15 +176,18 @@ func (b *block) strengthened(ctx context.Context, q *question) (reply, error) {
 // floor adds to a reply the Lagrangian cut without prices: the least cost within the box. Over a first stage with
 // disjunctions it can lie far above the envelope that basic steps reach, since those leave the disjunctions relaxed.
 func (b *block) floor(ctx context.Context, q *question, plain reply) (reply, error) {
+	if b.free != nil {
+		return plain, nil // the master has it already
+	}
 	solver, err := b.freed(ctx, q.lower, q.upper)
 	if err != nil || !b.holed {
 		return plain, err
 	}
-	optimum, err := solver.Optimize(ctx, outer.Goal{Gap: b.shard.Settings.Gap, Nodes: floorNodes})
+	optimum, err := solver.Optimize(ctx, outer.Goal{Gap: b.shard.Settings.Gap / 2, Nodes: floorNodes})
 	if err != nil || !(optimum.Bound > plain.value.Cost) || math.IsInf(optimum.Bound, 1) {
 		return plain, err
 	}
-	r := reply{value: oracle.Value{Cost: optimum.Bound, Bound: true}, cuts: []oracle.Cut{{Constant: optimum.Bound}}}
+	r := bounded(oracle.Cut{Constant: optimum.Bound}, q)
 	b.keepSupport(q, r)
 	return r, nil
 }

@@ -32,6 +32,8 @@ type Oracle struct {
 	// domain is the first stage's constraints once needed, and holed says that it has disjunctions.
 	domain *program.Program
 	holed  bool
+	// sprawling says that basic steps have once failed to settle a point, so that they are tried no more.
+	sprawling bool
 	// idle counts the blocks in a row on which the current point's Lagrangian effort has gained nothing.
 	idle int
 	// gained is how far the blocks so far lie above their estimates at the current point, weighted.

@@ -38,6 +38,9 @@ constexpr int stoppedByEvent = 5;
 // finishInPrimal is the status with which Clp's dual simplex hands over to its primal.
 constexpr int finishInPrimal = 10;
 
+// mostIdle bounds the factorizations between two pivots. Clp can repeat them for ever, and its limit counts only pivots.
+constexpr int mostIdle = 1000;
+
 // Clp asserts on costs, and mistakes bounds for infinite, beyond this.
 constexpr double largest = 1e19;
 
@@ -56,6 +59,7 @@ public:
   // prepare brings the model up to date, and reports whether Clp can take its numbers.
   bool prepare(const View &lp, const sunder_request &request, const int32_t *stop, const uint8_t *states) {
     stop_ = stop;
+    idle_ = 0;
     bool afresh = request.effort == Cold || request.effort == Alternate || reload_;
     int changed = request.changed | (afresh ? Matrix : 0);
     if (changed & Matrix) {
@@ -127,6 +131,8 @@ private:
     explicit Stopper(Simplex &owner) : Interrupter(&owner.stop_), simplex(&owner) {}
     ClpEventHandler *clone() const override { return new Stopper(*this); }
     int event(Event which) override {
+      if (which == endOfIteration) simplex->idle_ = 0;
+      if (which == endOfFactorization && ++simplex->idle_ > mostIdle) return 0;
       if (which == looksEndInDual) simplex->endDual();
       if (which == endOfFactorization && simplex->stopsDual()) return 0;
       return which == endOfIteration && simplex->pastCutoff() ? 0 : Interrupter::event(which);
@@ -329,7 +335,7 @@ private:
     case 1: return secondaryStatus_ == 1 && request.cutoff < DBL_MAX ? Cutoff : Infeasible;
     case 2: return Unbounded;
     case 3: return request.pivots > 0 ? Limit : Failed;
-    case stoppedByEvent: return raised(stop_) ? Failed : Cutoff;
+    case stoppedByEvent: return raised(stop_) || idle_ > mostIdle ? Failed : Cutoff;
     default: return Failed;
     }
   }
@@ -338,6 +344,7 @@ private:
   std::vector<int> starts_, index_; // the scaled matrix by columns
   std::vector<double> value_, work_;
   Verdict verdict_ = Unwatched;
+  int idle_ = 0;   // the factorizations since the last pivot
   double box_ = 0; // the width of the artificial bounds when the dual simplex began
   const int32_t *stop_ = nullptr;
   bool reload_ = true, factorized_ = false;
