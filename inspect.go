@@ -116,7 +116,7 @@ func Inspect(ctx context.Context, p *model.Problem, options Options) (*Report, e
 // tryScenario makes the first scenario's program, which shows what is not convex or lacks a bound.
 func (j *job) tryScenario(ctx context.Context) error {
 	if j.general == nil || j.general.Linear() || j.problem.Uncertainty != nil || j.options.Recourse != nil ||
-		j.requireListable() != nil {
+		len(j.problem.Marginals) > 0 || j.problem.ScenarioCount() > mostScenarios {
 		return nil
 	}
 	scenario := j.problem.Scenario(0)
