@@ -55,7 +55,7 @@ func separationShare(problem instance, risks ...model.Risk) measure {
 			}
 			share := whole.seconds / rounds.seconds
 			met = met && share < target && whole.bytesEach < mostGrowth*part.bytesEach
-			texts = append(texts, fmt.Sprintf("`%s` %.2g%% (%.2g%% the first time), %.0f bytes a scenario (%.0f with a quarter "+
+			texts = append(texts, fmt.Sprintf("`%s` %.2f%% (%.2f%% the first time), %.0f bytes a scenario (%.0f with a quarter "+
 				"of them)", risk.Kind, 100*share, 100*whole.firstSeconds/rounds.seconds, whole.bytesEach, part.bytesEach))
 		}
 		return judged(met, "of %.1f s: %s", rounds.seconds, strings.Join(texts, "; ")), nil

@@ -113,7 +113,7 @@ func TestEveryOptionTravelsOrStaysOnPurpose(t *testing.T) {
 		`"seed":18446744073709551615,"relax":true,"solver":"clp","oracle":"pareto","groups":5,"stabilization":"none",` +
 		`"disjunctive":{"norm":"1","rule":"random","no_strengthening":true,"no_lifting":true,"exact":true,` +
 		`"accumulate":"all","by_product_share":0.25,"gap":0.125,"stall":6,"max_rounds":7,"fresh":true,` +
-		`"root_rounds":8,"frequency":9},"risk":{"kind":"wasserstein","alpha":0.5,"weight":0,"radius":2,"norm":"+Inf",` +
+		`"root_rounds":8,"frequency":9},"risk":{"kind":"polytope","alpha":0.5,"weight":0,"radius":2,"norm":"+Inf",` +
 		`"tolerance":0.25,"order":2,"constraints":[{"scenarios":["a"],"coefficients":[2],"sense":1,"rhs":1}]},` +
 		`"scenario_costs":true,"reformulation":"big-m"}`
 	var options submission.Options
