@@ -101,9 +101,9 @@ func (o *Oracle) narrow(point *oracle.Point) oracle.Point {
 		return p
 	}
 	// The multipliers may dwarf the rest of a ray. If they alone move, the cuts of any point have the right slope.
-	if size := floats.Norm(p.X, math.Inf(1)); size > 0 {
+	if size := floats.Norm(p.X, math.Inf(1)); size > tolerance.Cancellation {
 		p.X = floats.ScaleTo(make([]float64, len(p.X)), 1/size, p.X)
-	} else if o.last != nil {
+	} else if p.X = make([]float64, len(p.X)); o.last != nil {
 		p.X, p.Ray = o.last, false
 	}
 	return p
@@ -194,8 +194,10 @@ func (o *Oracle) blameInfeasible(scenarios, blocks []oracle.Value) (found bool) 
 // costsAt returns each scenario's cost at the point, or its rate along the ray.
 func (o *Oracle) costsAt(point, asked *oracle.Point, values []oracle.Value) []float64 {
 	costs, scale := make([]float64, len(values)), 1.0
-	if point.Ray {
+	if asked.Ray {
 		scale = floats.Norm(point.X[:len(asked.X)], math.Inf(1))
+	} else if point.Ray {
+		scale = 0
 	}
 	for j := range values {
 		if costs[j] = values[j].Cost; !math.IsInf(costs[j], 0) {
