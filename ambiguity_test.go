@@ -151,7 +151,7 @@ func TestUnderRiskIntegerRecourseAgreesWithAnIndependentDual(t *testing.T) {
 			if c := &p.Columns[k]; c.Stage == model.Second {
 				c.Integer = k%2 == 0
 			} else if seed%5 > 0 {
-				c.Integer, c.Lower, c.Upper = true, max(c.Lower, c.Upper-1), c.Upper
+				c.Integer, c.Lower = true, max(c.Lower, c.Upper-1)
 			}
 		}
 		agreeAverse(t, p, averseReference(t, p, set), "auto", sunder.Options{Threads: 1})
