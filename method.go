@@ -7,6 +7,7 @@ import (
 
 	"github.com/sunder-opt/sunder/internal/master"
 	"github.com/sunder-opt/sunder/internal/program"
+	"github.com/sunder-opt/sunder/internal/reform"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
@@ -29,7 +30,7 @@ func (j *job) chooseMethod(ctx context.Context) error {
 		return j.prepareDual(ctx)
 	}
 	if j.discreteRecourse() {
-		return j.chooseForDiscreteRecourse()
+		return j.chooseForDiscreteRecourse(ctx)
 	}
 	if j.options.Recourse == nil && (j.general == nil || j.general.Linear()) {
 		var err error
@@ -74,7 +75,7 @@ func (j *job) automaticMethod() (Method, string) {
 	}
 }
 
-func (j *job) chooseForDiscreteRecourse() error {
+func (j *job) chooseForDiscreteRecourse(ctx context.Context) error {
 	g := j.general
 	choice := fmt.Sprintf("integer columns, such as %q", g.Integer)
 	if g.Disjunction != "" {
@@ -90,6 +91,8 @@ func (j *job) chooseForDiscreteRecourse() error {
 		j.method, j.reason = able, "the second stage has "+choice+", and depends on binary columns only"
 		if mixed {
 			j.reason = fmt.Sprintf("the second stage has %s, and depends on %q, which is not binary", choice, link)
+		} else if g.Disjunction != "" && j.smallNormalForm(ctx) {
+			j.method, j.reason = MethodHull, j.reason+"; its normal form is small"
 		}
 	case MethodSpatial:
 	case MethodInteger, MethodHull, MethodLiftProject:
@@ -102,6 +105,20 @@ func (j *job) chooseForDiscreteRecourse() error {
 			"use --method %s, or --relax for the relaxation", choice, able)
 	}
 	return j.requireListable()
+}
+
+// smallNormalForm reports whether the core's hull is an LP that solves faster than a search would.
+func (j *job) smallNormalForm(ctx context.Context) bool {
+	const mostTerms, mostEntries = 32, 10_000
+	p, err := j.general.template.Scenario(nil)
+	if err != nil || j.options.Reformulation != "" && j.options.Reformulation != ReformulationAuto {
+		return false
+	}
+	if size, err := reform.NormalFormSize(ctx, p); err != nil || size.Terms > mostTerms || size.Entries > mostEntries {
+		return false
+	}
+	_, err = reform.NormalForm(ctx, j.backend, p)
+	return err == nil
 }
 
 func (j *job) requireBinary() error {

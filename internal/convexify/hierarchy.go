@@ -33,6 +33,8 @@ const (
 type Options struct {
 	// Entries is the size of the relaxation's matrix from which no basic step is taken.
 	Entries int
+	// Terms, if positive, is the number of terms from which none is taken either.
+Terms int
 	// Excess is how far outside the curves a solution may stay.
 	Excess float64
 	// Margin is how far the value must exceed what is enough, relative to it, for the steps to end early.
@@ -115,7 +117,7 @@ func (h *Hierarchy) Separate(ctx context.Context, x, lower, upper []float64, eno
 		}
 		column, fractional := h.mostFractional(r.X)
 		switch {
-		case fractional && r.Value <= enough && h.union.entries < cmp.Or(h.Options.Entries, defaultEntries):
+		case fractional && r.Value <= enough && h.hasRoom():
 			if err := h.basicStep(ctx, column, r.X); err != nil {
 				return support, err
 			}
@@ -128,6 +130,10 @@ func (h *Hierarchy) Separate(ctx context.Context, x, lower, upper []float64, eno
 	}
 	support.Value, support.Cut, support.Complete = math.Inf(1), oracle.Cut{Constant: 1, Feasibility: true}, true
 	return support, nil
+}
+
+func (h *Hierarchy) hasRoom() bool {
+	return h.union.entries < cmp.Or(h.Options.Entries, defaultEntries) && len(h.terms) < cmp.Or(h.Options.Terms, math.MaxInt)
 }
 
 func (h *Hierarchy) start(ctx context.Context) error {

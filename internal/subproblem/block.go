@@ -1,6 +1,7 @@
 package subproblem
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -57,7 +58,7 @@ func Flatten(
 	case settings.Way == NormalForm:
 		p, err = reform.NormalForm(ctx, backend, p)
 	default:
-		p, err = reform.Flatten(ctx, backend, p, settings.Style)
+		p, err = flatten(ctx, backend, p, settings.Style)
 	}
 	if refusal, ok := errors.AsType[*model.InputError](err); ok && len(scenario.Changes) > 0 {
 		named := *refusal
@@ -68,6 +69,17 @@ func Flatten(
 		clear(p.Integer)
 	}
 	return p, err
+}
+
+// flatten turns to the normal form where a bound is missing, since that can do without some.
+func flatten(ctx context.Context, backend lp.Backend, p *program.Program, style reform.Style) (*program.Program, error) {
+	flat, err := reform.Flatten(ctx, backend, p, style)
+	if _, refused := errors.AsType[*model.InputError](err); refused && cmp.Or(style, reform.Auto) == reform.Auto {
+		if whole, failure := reform.NormalForm(ctx, backend, p); failure == nil {
+			return whole, nil
+		}
+	}
+	return flat, err
 }
 
 // bytes estimates the memory of the block once it is in use.

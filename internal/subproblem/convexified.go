@@ -28,8 +28,8 @@ const (
 	roughestExcess = 0.03
 	// floorNodes bounds the search for a floor.
 	floorNodes = 2000
-	// mostEntries is the size of hull from which pricing copies is quicker.
-	mostEntries = 8000
+	// mostTerms is the size of hull from which pricing copies is quicker.
+	mostTerms = 12
 	// mostSupports bounds the earlier cuts that a block keeps.
 	mostSupports = 64
 )
@@ -119,7 +119,7 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 		if err != nil {
 			return r, false, err
 		}
-		b.hierarchy = convexify.New(b.backend, p, convexify.Options{Entries: mostEntries})
+		b.hierarchy = convexify.New(b.backend, p, convexify.Options{Terms: mostTerms})
 	}
 	// A point far below the envelope is cut off by a rough approximation of the curves.
 	for excess := roughestExcess; ; excess /= 10 {
