@@ -9,6 +9,8 @@ import (
 	"slices"
 	"strings"
 	"syscall"
+
+	"github.com/sunder-opt/sunder/internal/bench/gauge"
 )
 
 func main() {
@@ -40,7 +42,8 @@ func run(program, instances, only string) error {
 	defer os.RemoveAll(scratch)
 	r := &runner{program: program, instances: instances, scratch: scratch, done: map[string]timing{}}
 
-	fmt.Printf("%s\n\n| Measure | Measured | Target | Verdict |\n|---|---|---|---|\n", hardware())
+	fmt.Printf("Hardware: %s. One thread unless a row says otherwise.\n\n", gauge.Hardware())
+	fmt.Print("| Measure | Measured | Target | Verdict |\n|---|---|---|---|\n")
 	failures := 0
 	for _, m := range chosen {
 		found, err := m.take(ctx, r)

@@ -6,17 +6,15 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
-	"math"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/bench/gauge"
 )
 
 // instance is a problem to solve.
@@ -72,14 +70,10 @@ func (r *runner) solve(ctx context.Context, problem instance, flags ...string) (
 }
 
 func repeats(first timing) int {
-	switch {
-	case first.Status == sunder.StatusTimeLimit || first.seconds > 20:
+	if first.Status == sunder.StatusTimeLimit {
 		return 1
-	case first.seconds > 2:
-		return 3
-	default:
-		return 5
 	}
+	return gauge.Repeats(first.seconds)
 }
 
 func typical(runs []timing) timing {
@@ -118,7 +112,7 @@ func (r *runner) once(ctx context.Context, arguments []string) (timing, error) {
 	if err := cmd.Run(); err != nil {
 		return timing{}, fmt.Errorf("%s: %w: %s", strings.Join(arguments, " "), err, &stderr)
 	}
-	t := timing{seconds: time.Since(start).Seconds(), megabytes: peakMegabytes(cmd.ProcessState)}
+	t := timing{seconds: time.Since(start).Seconds(), megabytes: gauge.PeakMegabytes(cmd.ProcessState)}
 	if err := json.Unmarshal(stdout.Bytes(), &t.Result); err != nil {
 		return timing{}, fmt.Errorf("reading the result of %s: %w", strings.Join(arguments, " "), err)
 	}
@@ -131,14 +125,6 @@ func (r *runner) command(ctx context.Context, arguments ...string) *exec.Cmd {
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 10 * time.Second
 	return cmd
-}
-
-func peakMegabytes(state *os.ProcessState) float64 {
-	peak := float64(state.SysUsage().(*syscall.Rusage).Maxrss)
-	if runtime.GOOS != "darwin" { // which alone counts bytes
-		peak *= 1024
-	}
-	return peak / 1e6
 }
 
 // compare times one problem under two sets of flags, and checks that the results agree.
@@ -157,7 +143,7 @@ func (r *runner) compare(ctx context.Context, problem instance, first, second st
 func agree(a, b sunder.Result) error {
 	for _, pair := range [][2]sunder.Result{{a, b}, {b, a}} {
 		bound, objective := pair[0].Bound, pair[1].Objective
-		if bound != nil && objective != nil && *bound > *objective+1e-6*max(1, math.Abs(*objective)) {
+		if bound != nil && objective != nil && gauge.Contradicts(*bound, *objective) {
 			return fmt.Errorf("the results disagree: a bound of %.10g against a solution of %.10g", *bound, *objective)
 		}
 	}

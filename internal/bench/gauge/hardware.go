@@ -1,4 +1,4 @@
-package main
+package gauge
 
 import (
 	"cmp"
@@ -9,17 +9,23 @@ import (
 	"strings"
 )
 
-// hardware describes the machine, as far as it tells.
-func hardware() string {
+// Hardware describes the machine, as far as it tells.
+func Hardware() string {
 	parts := []string{
 		cmp.Or(procField("/proc/cpuinfo", "model name"), "unknown processor"),
 		fmt.Sprintf("%d cores", runtime.GOMAXPROCS(0)),
 	}
-	if kilobytes, err := strconv.Atoi(strings.TrimSuffix(procField("/proc/meminfo", "MemTotal"), " kB")); err == nil {
-		parts = append(parts, fmt.Sprintf("%.0f GiB of memory", float64(kilobytes)/(1<<20)))
+	if memory := Gibibytes(); memory > 0 {
+		parts = append(parts, fmt.Sprintf("%.0f GiB of memory", memory))
 	}
 	parts = append(parts, runtime.GOOS+"/"+runtime.GOARCH, runtime.Version())
-	return "Hardware: " + strings.Join(parts, ", ") + ". One thread unless a row says otherwise."
+	return strings.Join(parts, ", ")
+}
+
+// Gibibytes returns the machine's memory, or 0 if it does not tell.
+func Gibibytes() float64 {
+	kilobytes, _ := strconv.ParseFloat(strings.TrimSuffix(procField("/proc/meminfo", "MemTotal"), " kB"), 64)
+	return kilobytes / (1 << 20)
 }
 
 func procField(path, key string) string {
