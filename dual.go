@@ -2,6 +2,7 @@ package sunder
 
 import (
 	"context"
+	"runtime"
 	"slices"
 
 	"github.com/sunder-opt/sunder/internal/dual"
@@ -45,6 +46,7 @@ func (j *job) solveDual(ctx context.Context) (master.Outcome, error) {
 	outcome, err := dual.Solve(ctx, problem, dual.Options{
 		Backend: j.backend, Gap: options.Gap, NodeLimit: options.NodeLimit, Known: options.Known,
 		Progress: options.Progress, Resume: options.Resume, Keeper: options.Keeper,
+		Threads: min(j.threads()*max(1, j.options.Workers), runtime.GOMAXPROCS(0)),
 	})
 	if err == nil {
 		j.repriceHidden(ctx, &outcome)

@@ -60,7 +60,7 @@ func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, e
 	trial, height, promise := n.centre, math.Inf(-1), min(gap(), n.reach)
 	distributions := [][]float64{trial.p}
 	for step := 0; ; step++ {
-		value, err := s.price(ctx, n, m, trial, slackShare*min(promise, gap()))
+		value, err := s.price(ctx, n, m, trial, max(slackShare*min(promise, gap()), s.allowance()/10))
 		if err != nil || n.bound >= s.cutoff() || math.IsInf(value, 0) {
 			return mix, err
 		}

@@ -71,7 +71,7 @@ func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64,
 
 // newBundle scales the free columns to the unit cube.
 func (s *search) newBundle(n *node, free []int32) *bundle {
-	b := &bundle{columns: len(free), blocks: make([]block, len(n.copies))}
+	b := &bundle{columns: len(free), threads: s.Threads, blocks: make([]block, len(n.copies))}
 	for j, copies := range n.copies {
 		k := &b.blocks[j]
 		k.importance, k.stiffness = s.importance[j], 1/(s.importance[j]*n.reach)

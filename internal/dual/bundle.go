@@ -12,6 +12,8 @@ package dual
 import (
 	"context"
 	"math"
+	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -23,49 +25,36 @@ const (
 	toBoundary = 0.95
 	// accuracyShare is the part of the promise that the duality gap may be at the end.
 	accuracyShare = 0.2
+	// batchWork is the number of scenarios, times the squared number of columns, that a thread takes at a time.
+	batchWork = 2000
 )
 
 type bundle struct {
-	columns       int
-	blocks        []block
-	distributions [][]float64
+	columns, threads int
+	blocks           []block
+	distributions    [][]float64
 	// alpha mixes the distributions to p, and shortfall has its reduced costs.
 	alpha, shortfall, p []float64
 }
 
-// block is a scenario's part. Each point is a copy followed by minus its cost, and goes with the prices followed by p_j.
-type block struct {
-	importance, stiffness float64
-	points                []float64
-	centre, price         []float64
-	weight, slack         []float64
-	// The rest belongs to one Newton step. The system is the points' covariance, swept on the prices.
-	mean, system, pull, priceStep []float64
-	weightStep, slackStep         []float64
-	lift                          float64
-}
-
-func (k *block) allocate(columns, copies int) {
-	size := columns + 1
-	all := make([]float64, (size+4)*copies+size*(size+5))
-	take := func(n int) (part []float64) {
-		part, all = all[:n:n], all[n:]
-		return part
+// each does some work for every scenario, on the threads that are idle while the oracle is.
+func (b *bundle) each(work func(j int)) {
+	batch := 1 + batchWork/(1+b.columns*b.columns)
+	var taken atomic.Int64
+	run := func() {
+		for end := 0; end < len(b.blocks); {
+			end = int(taken.Add(int64(batch)))
+			for j := end - batch; j < min(end, len(b.blocks)); j++ {
+				work(j)
+			}
+		}
 	}
-	k.points, k.centre, k.price = take(size*copies), take(columns), take(size)
-	k.weight, k.slack, k.weightStep, k.slackStep = take(copies), take(copies), take(copies), take(copies)
-	k.mean, k.system, k.pull, k.priceStep = take(size), take(size*size), take(size), take(size)
-}
-
-func (k *block) point(c int) []float64 { return k.points[c*len(k.price) : (c+1)*len(k.price)] }
-
-// least is the scenario's value under its prices, as far as its copies know.
-func (k *block) least() float64 {
-	least := math.Inf(1)
-	for c := range k.weight {
-		least = min(least, -floats.Dot(k.point(c), k.price))
+	var helpers sync.WaitGroup
+	for range min(b.threads, len(b.blocks)/(2*batch)) - 1 {
+		helpers.Go(run)
 	}
-	return least
+	run()
+	helpers.Wait()
 }
 
 func (b *bundle) value() float64 {
@@ -139,9 +128,9 @@ func (b *bundle) step(barrier float64) float64 {
 	n, count := b.columns, len(b.alpha)
 	size := n + count + 1 // the unknowns are x, the change of α, and the multiplier of its sum
 	system, right := make([]float64, size*size), make([]float64, size)
+	b.each(func(j int) { b.blocks[j].eliminate(barrier * b.blocks[j].importance) })
 	for j := range b.blocks {
 		k := &b.blocks[j]
-		k.eliminate(barrier * k.importance)
 		for i := range n {
 			for l, v := range k.system[i*(n+1):][:n] {
 				system[i*size+l] += v
@@ -181,9 +170,9 @@ func (b *bundle) advance(solution []float64, barrier float64) float64 {
 		floats.AddScaled(pStep, alphaStep[m], b.distributions[m])
 	}
 	length := longest(longest(1/toBoundary, b.alpha, alphaStep), b.shortfall, shortfallStep)
+	b.each(func(j int) { b.blocks[j].substitute(x, pStep[j], barrier*b.blocks[j].importance) })
 	for j := range b.blocks {
 		k := &b.blocks[j]
-		k.substitute(x, pStep[j], barrier*k.importance)
 		length = longest(longest(length, k.weight, k.weightStep), k.slack, k.slackStep)
 	}
 	if length *= toBoundary; !(length > 0) {
@@ -215,79 +204,4 @@ func longest(length float64, values, steps []float64) float64 {
 		}
 	}
 	return length
-}
-
-// eliminate solves the scenario's Newton equations for given x and p_j. Afterwards the system holds the inverse of its
-// block on the prices, bordered by their response to p_j.
-func (k *block) eliminate(barrier float64) {
-	size := len(k.price)
-	n, mean, pull, offset := size-1, k.mean, k.pull[:size], k.priceStep[:size]
-	clear(mean)
-	clear(k.system)
-	total, centring := 0.0, 0.0
-	for c, weight := range k.weight {
-		d := weight / k.slack[c]
-		total, centring = total+d, centring+barrier/k.slack[c]
-		for i, v := range k.point(c) {
-			mean[i] += d * v
-		}
-	}
-	for i := range mean {
-		mean[i] /= total
-		pull[i] = mean[i]
-	}
-	k.lift = (1 - centring) / total
-	for c, weight := range k.weight {
-		inverse := 1 / k.slack[c]
-		for i, v := range k.point(c) {
-			offset[i] = v - mean[i]
-			pull[i] += barrier * inverse * offset[i]
-			scaled, row := weight*inverse*offset[i], k.system[i*size:][:i+1]
-			for l := range row {
-				row[l] += scaled * offset[l]
-			}
-		}
-	}
-	for i := range size {
-		for l := range i {
-			k.system[l*size+i] = k.system[i*size+l]
-		}
-	}
-	for i := range n {
-		k.system[i*size+i] += k.stiffness
-		pull[i] += k.stiffness * (k.price[i] - k.centre[i])
-	}
-	for i := range n { // Gauss-Jordan in place; no pivot can be less than the stiffness but for rounding
-		row := k.system[i*size:][:size]
-		inverse := 1 / max(row[i], k.stiffness)
-		row[i], pull[i] = 1, pull[i]*inverse
-		for l := range row {
-			row[l] *= inverse
-		}
-		for r := range size {
-			if other := k.system[r*size:][:size]; r != i {
-				factor := other[i]
-				other[i], pull[r] = 0, pull[r]-factor*pull[i]
-				for l, v := range row {
-					other[l] -= factor * v
-				}
-			}
-		}
-	}
-}
-
-// substitute finds the scenario's steps from x and that of p_j.
-func (k *block) substitute(x []float64, pStep, barrier float64) {
-	size, n := len(k.price), len(x)
-	for i := range n {
-		k.priceStep[i] = floats.Dot(k.system[i*size:][:n], x) - k.pull[i] - k.system[i*size+n]*pStep
-	}
-	k.priceStep[n] = pStep
-	for c, weight := range k.weight {
-		fall := k.lift
-		for i, v := range k.point(c) {
-			fall += (v - k.mean[i]) * k.priceStep[i]
-		}
-		k.slackStep[c], k.weightStep[c] = -fall, (barrier+weight*fall)/k.slack[c]-weight
-	}
 }

@@ -45,6 +45,8 @@ type Options struct {
 	Progress  func(master.State)
 	Resume    *checkpoint.Checkpoint
 	Keeper    master.Keeper
+	// Threads is how many the bundle method may use. It changes no result.
+	Threads int
 }
 
 var (
