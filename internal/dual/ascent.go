@@ -78,6 +78,9 @@ func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, e
 			}
 			n.centre, height = trial, value
 		}
+		if s.Worst != nil && m.ready { // the model has mixed far more distributions than one step could look for
+			distributions = append(distributions, m.multipliers().p)
+		}
 		if mix, err = s.blend(ctx, n, &distributions, height, gap()); err != nil {
 			return nil, err
 		}

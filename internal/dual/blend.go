@@ -10,8 +10,10 @@ import (
 )
 
 const (
-	// mostDistributions bounds those that one step looks for, and leastUse is the weight that keeps one for the next.
-	mostDistributions = 8
+	// mostDistributions bounds those that one step looks for, and keptDistributions those that go on to the next,
+	// for which they need the weight leastUse.
+	mostDistributions = 3
+	keptDistributions = 12
 	leastUse          = 1e-3
 	// spareCopies is how many copies a scenario keeps beyond what a mixture can need.
 	spareCopies = 8
@@ -54,7 +56,7 @@ func (s *search) blend(ctx context.Context, n *node, distributions *[][]float64,
 		if round == mostDistributions || worst-floats.Dot(b.p, costs) <= max(b.value()-height, worthShare*gap)/4 {
 			*distributions = [][]float64{n.centre.p, slices.Clone(b.p)}
 			for i, p := range b.distributions[1:] {
-				if b.alpha[i+1] > leastUse && len(*distributions) < 4*mostDistributions {
+				if b.alpha[i+1] > leastUse && len(*distributions) < keptDistributions {
 					*distributions = append(*distributions, p)
 				}
 			}

@@ -19,7 +19,7 @@ import (
 )
 
 // mostReweightings bounds the distributions that one solve of the model looks for.
-const mostReweightings = 10
+const mostReweightings = 40
 
 type model struct {
 	*outer.Solver
@@ -199,7 +199,7 @@ func (m *model) solve(ctx context.Context) (ray []float64, err error) {
 		for k, box := 0, m.LP(); k < int(m.firstCost); k++ {
 			m.x[k] = min(max(m.x[k], box.Lower[k]), box.Upper[k])
 		}
-		at, slack := m.x, m.allowance()/100
+		at, slack := m.x, m.allowance()/20
 		if ray = nil; r.Status == lp.Unbounded {
 			ray = slices.Clone(r.Ray)
 			at, slack = ray, tolerance.Ray
@@ -264,6 +264,8 @@ func (m *model) multipliers() *multipliers {
 	}
 	if m.Worst == nil {
 		u.p = m.Weights
+	} else if total := floats.Sum(u.p); total > 0 {
+		floats.Scale(1/total, u.p)
 	}
 	if total := floats.Sum(u.p); total > 0 {
 		sum := make([]float64, m.Visible)

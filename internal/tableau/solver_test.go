@@ -24,8 +24,7 @@ func randomProgram(r *rand.Rand) *program.Program {
 	}
 	for range r.IntN(9) {
 		row := lp.Row{Lower: float64(r.IntN(16)-10) / 2}
-		switch row.Upper = row.Lower + []float64{math.Inf(1), math.Inf(1), 4, 0, 5, 5}[r.IntN(6)]; {
-		case row.Upper == row.Lower+5:
+		if row.Upper = row.Lower + []float64{math.Inf(1), math.Inf(1), 4, 0, 5, 5}[r.IntN(6)]; row.Upper == row.Lower+5 {
 			row.Lower = math.Inf(-1)
 		}
 		for j := range p.Cost {
