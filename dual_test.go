@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 	"github.com/sunder-opt/sunder/internal/testproblem"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -65,7 +66,7 @@ func TestDualSolvesAProblemWithoutASecondStage(t *testing.T) {
 func TestDualResumedFromAnyCheckpointEndsTheSame(t *testing.T) {
 	for _, risk := range []*model.Risk{nil, {Kind: model.CVaR, Alpha: 0.3}} {
 		p := staircase(t, "2.5")
-		p.Risk = risk
+		p.Risk, p.Constant = risk, -100
 		reference, options := extensive(t, p), byDual()
 		var saved [][]byte
 		options.Checkpoints = recording(&saved)
@@ -81,7 +82,7 @@ func TestDualMatchesCapacityPlanningOnThreadsAndOnWorkers(t *testing.T) {
 	p, options := load(t, "instances/smps/dcap233_200"), byDual()
 	options.Gap, options.NodeLimit = 1e-3, 2
 	stopped, saved := stopAfter(t, p, options)
-	options.Threads, options.Workers = 0, 2
+	options.Workers, options.WorkerPath = 2, clustertest.WorkerProgram(t)
 	if other, _ := stopAfter(t, p, options); *other.Bound != *stopped.Bound || !reflect.DeepEqual(other.FirstStage, stopped.FirstStage) {
 		t.Errorf("workers stop at %v, and a thread at %v", describe(other), describe(stopped))
 	}
@@ -91,4 +92,18 @@ func TestDualMatchesCapacityPlanningOnThreadsAndOnWorkers(t *testing.T) {
 		!near(*result.Objective, optimum, 1e-3) {
 		t.Errorf("got %v", describe(result))
 	}
+}
+
+func TestDualDoesNotDependOnUnits(t *testing.T) {
+	forSeeds(t, 3, func(t *testing.T, seed uint64) {
+		p := testproblem.Complicate(testproblem.Draw(seed, testproblem.Shape{Tame: true}), seed, testproblem.Extras{Integers: true})
+		reference, options := extensive(t, p), byDual()
+		factor := testproblem.Rescale(p, seed, 3)
+		options.Gap = 1e-5
+		result := solve(t, p, limited(options))
+		if result.Status != reference.Status ||
+			result.Status == sunder.StatusOptimal && !near(*result.Objective/factor, *reference.Objective, 2e-5) {
+			t.Errorf("got %v in units of %g, want %v", describe(result), factor, describe(reference))
+		}
+	})
 }

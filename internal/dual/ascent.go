@@ -24,8 +24,10 @@ const (
 	// reach.
 	seriousShare = 0.05
 	goodShare    = 0.5
-	// slackShare is the part of a step's promise that the scenarios' searches may leave open.
+	// slackShare is the part of a step's promise that the scenarios' searches may leave open, and leastSlack the part of
+	// the allowed gap that they always may.
 	slackShare = 0.02
+	leastSlack = 0.05
 	// leastWeight, relative to a scenario's importance, is where a probability counts as none.
 	leastWeight = 1e-6
 )
@@ -58,10 +60,10 @@ func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, e
 		n.reach = firstReach * gap()
 	}
 	trial, height, promise := n.centre, math.Inf(-1), min(gap(), n.reach)
-	distributions := [][]float64{trial.p}
+	distributions, jumped := [][]float64{trial.p}, false
 	for step := 0; ; step++ {
-		value, err := s.price(ctx, n, m, trial, max(slackShare*min(promise, gap()), s.allowance()/10))
-		if err != nil || n.bound >= s.cutoff() || math.IsInf(value, 0) {
+		value, err := s.price(ctx, n, m, trial, max(slackShare*min(promise, gap()), leastSlack*s.allowance()))
+		if err != nil || n.bound >= s.cutoff() || math.IsInf(value, 0) || !s.canBlend(n) {
 			return mix, err
 		}
 		switch gain := value - height; {
@@ -84,7 +86,12 @@ func (s *search) ascend(ctx context.Context, n *node, m *model) (mix *mixture, e
 		if mix, err = s.blend(ctx, n, &distributions, height, gap()); err != nil {
 			return nil, err
 		}
-		last := mix.value-max(height, n.bound) <= worthShare*gap() || step == mostSteps
+		if !jumped && mix.value < n.bound {
+			// The centre lags behind the model, whose duals mix the multipliers so far into better ones.
+			trial, promise, jumped = m.multipliers(), n.bound-height, true
+			continue
+		}
+		last := mix.value-max(height, n.bound) <= max(worthShare*gap(), 3*leastSlack*s.allowance()) || step >= mostSteps
 		if last || step%triesEvery == triesEvery-1 {
 			if err := s.tryMixture(ctx, n, m, mix, last); err != nil || last || n.bound >= s.cutoff() {
 				return mix, err

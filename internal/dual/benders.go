@@ -36,6 +36,9 @@ func (s *search) benders(ctx context.Context, m *model, question oracle.Point, g
 		if err != nil || m.bound >= s.cutoff() || m.ready && !m.unsettled && slices.Equal(last, m.x) {
 			return err
 		}
+		if !m.ready && slices.Equal(last, m.x) {
+			break
+		}
 		question.X, last = m.x, slices.Clone(m.x)
 		answer, err := s.ask(ctx, question)
 		if err != nil {

@@ -17,6 +17,8 @@ const (
 	leastUse          = 1e-3
 	// spareCopies is how many copies a scenario keeps beyond what a mixture can need.
 	spareCopies = 8
+	// mostEntries keeps the scenarios' Newton systems within 1 GB.
+	mostEntries = 1 << 27
 )
 
 // mixture is the bundle method's next step, and the convex combination of each scenario's copies that is dual to it.
@@ -28,6 +30,13 @@ type mixture struct {
 	mean, spread []float64
 	// heaviest has each scenario's copy with the most weight.
 	heaviest []*replica
+}
+
+// canBlend says that every scenario has a copy, and that the bundle's model fits in memory. Without it the search goes on
+// by cuts and branching alone.
+func (s *search) canBlend(n *node) bool {
+	return len(n.copies)*len(s.tied)*len(s.tied) <= mostEntries &&
+		!slices.ContainsFunc(n.copies, func(copies []*replica) bool { return len(copies) == 0 })
 }
 
 // blend solves the bundle's model around the node's centre, whose value is height, and adds the distributions that it

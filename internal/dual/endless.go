@@ -39,6 +39,9 @@ func (s *search) deriveBounds(ctx context.Context, n *node, m *model) error {
 		return nil
 	}
 	p, objective := s.First.Clone(), lp.Row{Lower: math.Inf(-1), Upper: s.state.Incumbent + s.allowance()}
+	if !m.ready { // it has no objective to limit
+		objective.Upper = math.Inf(1)
+	}
 	p.Problem, p.Constant = *m.LP(), 0
 	for k, cost := range p.Cost {
 		if cost != 0 {

@@ -189,7 +189,7 @@ func (b *block) choices(value func(column int) float64) []float64 {
 // choices, and a cut that is valid as long as they are held.
 func (b *block) held(ctx context.Context, q *question) (reply, error) {
 	b.fixed.Fix(q.x)
-	if len(q.input) == 0 {
+	if len(q.input) == 0 && !b.convex {
 		return b.choose(ctx)
 	}
 	rest := q.input
