@@ -236,7 +236,7 @@ func (m *model) bestCuts() []lp.Row {
 	}
 	var cuts []lp.Row
 	for j, list := range lists {
-		room := 2 * (len(m.tied) + 1)
+		room := len(m.tied) + 2
 		if j == 0 || j > len(m.Weights) {
 			room += int(m.firstCost) + 2*len(m.Weights)
 		}

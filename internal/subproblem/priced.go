@@ -26,9 +26,13 @@ import (
 const (
 	// mostCopies bounds the solutions that one pricing returns.
 	mostCopies = 4
-	// tableauNodes is the size of search from which cuts are worth more than cheap nodes.
-	tableauNodes = 300000
+	// tableauWork is the size of search, in nodes times entries, from which cuts are worth more than cheap nodes.
+	tableauWork = 3e8
 )
+
+func tableauNodes(p *lp.Problem) int64 {
+	return tableauWork / int64(max(1000, len(p.Rows)*len(p.Cost)))
+}
 
 // Pricing is the input of [oracle.Priced].
 type Pricing struct {
@@ -149,7 +153,7 @@ func (b *block) jointCosts(share float64) []float64 {
 func (b *block) searchJoint(ctx context.Context, p *lp.Problem, goal outer.Goal) (lp.Optimum, error) {
 	j := b.joint
 	if len(j.Curves) == 0 {
-		own := tableau.Goal{Slack: goal.Slack, Cutoff: math.Inf(1), Nodes: tableauNodes, Found: goal.Found}
+		own := tableau.Goal{Slack: goal.Slack, Cutoff: math.Inf(1), Nodes: tableauNodes(p), Found: goal.Found}
 		if goal.HasCutoff {
 			own.Cutoff = goal.Cutoff
 		}
@@ -216,7 +220,7 @@ func (b *block) choose(ctx context.Context) (_ reply, err error) {
 	if len(b.flat.Curves) == 0 {
 		p := *b.fixed.LP()
 		p.Rows = b.flat.Rows
-		optimum = b.tableau.Solve(ctx, &p, tableau.Goal{Constant: b.flat.Constant, Cutoff: math.Inf(1), Nodes: tableauNodes})
+		optimum = b.tableau.Solve(ctx, &p, tableau.Goal{Constant: b.flat.Constant, Cutoff: math.Inf(1), Nodes: tableauNodes(&p)})
 	}
 	if optimum.Status == lp.Failed || optimum.Status == lp.Limit {
 		if optimum, err = b.optimize(ctx, b.fixed, outer.Goal{Start: optimum.X}); err != nil {
