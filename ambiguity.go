@@ -34,7 +34,7 @@ func (j *job) takeRisk() error {
 	if own := j.options.Recourse; own != nil && math.Abs(floats.Sum(own.Weights)-1) > tolerance.ProbabilityRefusal {
 		return refuse("under an ambiguity set the recourse's blocks are scenarios, so their weights must sum to 1")
 	}
-	j.problem = ambiguity.Normalized(j.problem)
+	j.problem = j.problem.Normalized()
 	return nil
 }
 

@@ -4,8 +4,9 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-opt/sunder/internal/decompose"
 	"github.com/sunder-opt/sunder/internal/group"
@@ -30,23 +31,6 @@ type Risk struct {
 	// their expectation already, so a scenario pays only its deviation from that mean.
 	changes []oracle.Cut
 	mean    oracle.Cut
-}
-
-// Normalized returns p with each factor's probabilities scaled to sum to 1, as an ambiguity set takes them.
-func Normalized(p *model.Problem) *model.Problem {
-	scaled := *p
-	scaled.Factors = slices.Clone(p.Factors)
-	for k, factor := range p.Factors {
-		outcomes, total := slices.Clone(factor.Outcomes), 0.0
-		for _, outcome := range outcomes {
-			total += outcome.Probability
-		}
-		for o := 0; o < len(outcomes) && total > 0; o++ {
-			outcomes[o].Probability /= total
-		}
-		scaled.Factors[k].Outcomes = outcomes
-	}
-	return &scaled
 }
 
 // Open lists the scenarios of a valid problem. Weights, if not nil, stand in for their probabilities; if their number
@@ -88,7 +72,7 @@ func (r *Risk) list(ctx context.Context, p *model.Problem) (data [][]float64, er
 		}
 	}
 	costs, taken := firstStageCostsOf(p), map[string]bool{}
-	var mean group.Affine
+	var sum, mean group.Affine
 	for k := range int64(p.ScenarioCount()) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
@@ -104,9 +88,12 @@ func (r *Risk) list(ctx context.Context, p *model.Problem) (data [][]float64, er
 		}
 		if costs != nil {
 			r.changes = append(r.changes, costs.change(scenario.Changes))
-			mean.Add(&r.changes[k], scenario.Probability)
+			sum.Add(&r.changes[k], scenario.Probability)
 		}
 	}
+	// Without a set the probabilities may miss 1, and the deviations must cancel all the same.
+	expected := sum.Take(0)
+	mean.Add(&expected, 1/floats.Sum(r.Probabilities))
 	r.mean = mean.Take(0)
 	return data, nil
 }

@@ -59,9 +59,9 @@ func TestScenariosOfAModelAreDifferencesFromTheFirst(t *testing.T) {
 func TestWhatTheSecondStagePaysForTheFirstCountsWithItsProbability(t *testing.T) {
 	edit := strings.NewReplacer("-margin*sold", "demand*stock + 64", "1/4", "15/64")
 	p := must(readOne(t, "m.yaml", edit.Replace(shopModel)))
-	equal(t, []float64{p.Constant, p.Columns[0].Cost}, []float64{5, 1})
-	equal(t, p.Factors[0].Outcomes[0].Changes, []model.Change{change(model.Cost, 0, 0, 3), change(model.Constant, 0, 0, 69)})
-	equal(t, must(readOne(t, "m.yaml", edit.Replace(shopModel)+"risk: {kind: worst}")).Constant, 69.0)
+	equal(t, []float64{p.Constant, p.Columns[0].Cost}, []float64{5 + 63, 1})
+	equal(t, p.Factors[0].Outcomes[0].Changes, []model.Change{change(model.Cost, 0, 0, 3)})
+	equal(t, p.FixedCharges, []model.Change{change(model.Constant, 0, 0, 64)})
 	warned(t, p, "m.yaml:11: column 1: the probabilities sum to 0.984375")
 }
 

@@ -9,6 +9,7 @@ package reform
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 
@@ -21,6 +22,11 @@ import (
 // relaxation has the optimum of p; with its integer columns whole, it has that optimum everywhere. A form that is too
 // large is a *model.InputError that counts its terms.
 func NormalForm(ctx context.Context, backend lp.Backend, p *program.Program) (*program.Program, error) {
+	return NormalFormWithin(ctx, backend, p, math.MaxInt)
+}
+
+// NormalFormWithin is [NormalForm], but also refuses a part that has more than so many terms that are not empty.
+func NormalFormWithin(ctx context.Context, backend lp.Backend, p *program.Program, mostTerms int) (*program.Program, error) {
 	if len(p.Effects) > 0 {
 		return nil, &model.InputError{Message: "a problem with an uncertainty set has no normal form"}
 	}
@@ -44,6 +50,10 @@ func NormalForm(ctx context.Context, backend lp.Backend, p *program.Program) (*p
 		terms, err := l.terms(ctx, part.Program, slices.Concat(Splits(part.Program)...))
 		if err != nil {
 			return nil, err
+		}
+		if len(terms) > mostTerms {
+			return nil, &model.InputError{Message: fmt.Sprintf(
+				"the normal form has %d terms, and the hull of more than %d is too slow an LP", len(terms), mostTerms)}
 		}
 		columns := public(part.Program)
 		for k, j := range columns {

@@ -14,6 +14,10 @@ import (
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
+// mostHullTerms bounds a hull that is solved in every round. The simplex visits each term whenever the first stage moves,
+// so its time grows with the square of their number.
+const mostHullTerms = 512
+
 // block is one scenario.
 type block struct {
 	*Oracle
@@ -56,7 +60,10 @@ func Flatten(
 	switch {
 	case err != nil:
 	case settings.Way == NormalForm:
-		p, err = reform.NormalForm(ctx, backend, p)
+		p, err = reform.NormalFormWithin(ctx, backend, p, mostHullTerms)
+		if refusal, ok := errors.AsType[*model.InputError](err); ok {
+			refusal.Message += "; --method integer and --method lift-project need no normal form"
+		}
 	default:
 		p, err = flatten(ctx, backend, p, settings.Style)
 	}

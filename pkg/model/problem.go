@@ -32,6 +32,9 @@ type Problem struct {
 	// Risk is the expectation if nil.
 	Risk        *Risk
 	Uncertainty *Uncertainty
+	// FixedCharges lists what every scenario adds alike to the constant or to a first-stage cost. The core includes each
+	// already, times the sum of the probabilities, so the list matters only where a risk scales that sum to 1.
+	FixedCharges []Change
 }
 
 // Linear reports whether the columns and rows say all about the constraints and the costs: there is no disjunction,

@@ -30,6 +30,9 @@ func (p *Problem) Sample(ctx context.Context, n int, seed uint64) (*Problem, err
 	if err := p.Validate(); err != nil {
 		return nil, err
 	}
+	if !p.Risk.Neutral() {
+		p = p.Normalized()
+	}
 	sample := p.staged()
 	if len(p.Factors) == 0 && len(p.Marginals) == 0 {
 		sample.Warnings = append(sample.Warnings, "nothing in the problem is random, so no sample was drawn")
@@ -45,7 +48,7 @@ func (p *Problem) Sample(ctx context.Context, n int, seed uint64) (*Problem, err
 			n, draws.width, most)
 	}
 	outcomes := make([]Outcome, n)
-	sample.Data = nil
+	sample.Data, sample.FixedCharges = nil, nil
 	for k := range outcomes {
 		if err := ctx.Err(); err != nil {
 			return nil, err

@@ -34,6 +34,12 @@ func (p *Problem) validateDistribution(stages []Stage) error {
 	if farFromOne(total) {
 		return invalid("the probabilities of all scenarios sum to %.8g, not 1; give each factor's more digits", total)
 	}
+	for k, charge := range p.FixedCharges {
+		if check.target(charge.Target) != nil || !finite(charge.Value) ||
+			charge.Field != Constant && (charge.Field != Cost || stages[charge.Column] != First) {
+			return invalid("fixed charge %d must be a finite amount on the constant or on a first-stage cost", k)
+		}
+	}
 	for m := range p.Marginals {
 		if err := check.marginal(m); err != nil {
 			return invalid("marginal %d: %v", m, err)

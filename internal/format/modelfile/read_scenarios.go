@@ -183,7 +183,8 @@ func (r *reader) warn(doubt error) { r.warnings = append(r.warnings, r.explain(d
 func (r *reader) readScenarios() error {
 	count := r.scenarios.count()
 	if count == 0 {
-		return r.payRecourseCosts(1)
+		r.payRecourseCosts(1)
+		return nil
 	}
 	if err := r.resolveKeys(); err != nil {
 		return err
@@ -214,9 +215,7 @@ func (r *reader) readScenarios() error {
 		total = 1
 	}
 	r.p.Factors, r.p.Data = []model.Factor{{Outcomes: outcomes}}, vectors.complete()
-	if err := r.payRecourseCosts(total); err != nil {
-		return err
-	}
+	r.payRecourseCosts(total)
 	return r.checkTotal(total)
 }
 

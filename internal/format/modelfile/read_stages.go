@@ -116,28 +116,13 @@ func (r *reader) setCost(cost *float64, n randomNumber, owner model.Stage, at *e
 	return err
 }
 
-// payRecourseCosts moves the second stage's fixed costs to the core, where the probabilities sum to 1 or are scaled
-// to. Otherwise each scenario pays them, which stays right if a risk is chosen later.
-func (r *reader) payRecourseCosts(total float64) error {
+// payRecourseCosts moves the second stage's fixed costs to the core. Stored checkpoints depend on its arithmetic.
+func (r *reader) payRecourseCosts(total float64) {
 	core := numbers.In(r.p)
-	if !r.p.Risk.Neutral() {
-		total = 1
-	}
-	if math.Abs(total-1) <= tolerance.Cancellation {
-		for _, cost := range r.recourseCosts {
-			core.Set(cost.Target, core.Of(cost.Target)+total*cost.Value)
-		}
-		return nil
-	}
-	outcomes := r.p.Factors[0].Outcomes
-	if err := r.budget.Store(float64(len(outcomes))*float64(len(r.recourseCosts)), r.scenarios.key.span()); err != nil {
-		return err
-	}
 	for _, cost := range r.recourseCosts {
-		cost.Value += core.Of(cost.Target)
-		for k := range outcomes {
-			outcomes[k].Changes = append(outcomes[k].Changes, cost)
-		}
+		core.Set(cost.Target, core.Of(cost.Target)+total*cost.Value)
 	}
-	return nil
+	if math.Abs(total-1) > tolerance.Cancellation {
+		r.p.FixedCharges = r.recourseCosts
+	}
 }

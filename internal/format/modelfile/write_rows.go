@@ -66,14 +66,36 @@ func (w *writer) objective(stage model.Stage) {
 		w.out.Print("\n  minimize: >-\n      ")
 	}
 	terms := sum{out: w.out, indent: "      "}
+	charges, total := map[model.Target]float64{}, 1.0
+	for _, factor := range w.p.Factors {
+		sum := 0.0
+		for _, outcome := range factor.Outcomes {
+			sum += outcome.Probability
+		}
+		total *= sum
+	}
+	for _, charge := range w.p.FixedCharges {
+		charges[charge.Target] += charge.Value
+	}
+	// share is the stage's part of a number of the core that the first stage owns.
+	share := func(target model.Target, core float64) float64 {
+		if stage == model.First {
+			return core - float64(total*charges[target])
+		}
+		return charges[target]
+	}
 	for j, column := range w.p.Columns {
-		name, random := w.parameters.name(model.Target{Field: model.Cost, Column: j})
+		cost := model.Target{Field: model.Cost, Column: j}
+		if w.stages[j] == model.First && (stage == model.First || charges[cost] != 0) {
+			terms.addMultiple(share(cost, column.Cost), w.columns[j])
+		}
+		name, random := w.parameters.name(cost)
 		switch {
 		case random && stage == model.Second && w.stages[j] == model.First:
 			terms.add(false, difference(name, column.Cost)+"*"+w.columns[j])
 		case random && stage == model.Second:
 			terms.add(false, name+"*"+w.columns[j])
-		case w.stages[j] == stage:
+		case stage == model.Second && w.stages[j] == stage:
 			terms.addMultiple(column.Cost, w.columns[j])
 		}
 	}
@@ -82,9 +104,11 @@ func (w *writer) objective(stage model.Stage) {
 			w.spellerOf(f).summands(&f.Expression, terms.add)
 		}
 	}
-	if stage == model.First {
-		terms.addMultiple(w.p.Constant, "")
-	} else if name, random := w.parameters.name(model.Target{Field: model.Constant}); random {
+	constant := model.Target{Field: model.Constant}
+	if stage == model.First || charges[constant] != 0 {
+		terms.addMultiple(share(constant, w.p.Constant), "")
+	}
+	if name, random := w.parameters.name(constant); random && stage == model.Second {
 		terms.add(false, difference(name, w.p.Constant))
 	}
 	terms.end()
