@@ -4,7 +4,7 @@ LINT_VERSION := v2.15.0
 GOLANGCI_LINT ?= .tools/$(LINT_VERSION)/golangci-lint
 export CGO_ENABLED := 1
 
-.PHONY: build run test test-compose test-slurm chaos lint optima bench clean setup
+.PHONY: build run test test-compose test-slurm chaos lint optima bench bench-peers clean setup
 
 build: setup
 	go build -o bin/sunder ./cmd/sunder
@@ -41,6 +41,10 @@ optima: setup
 # Some rows only: make bench ONLY=memory,workers
 bench: build
 	go run ./internal/bench $(if $(ONLY),-only $(ONLY))
+
+# Sunder beside highs, cbc and scip on PATH: make bench-peers ONLY=lp,sslp FLAGS="-cap 60 -reuse-peers"
+bench-peers: build
+	go run ./internal/bench/peers $(if $(ONLY),-only $(ONLY)) $(FLAGS)
 
 clean:
 	rm -rf bin .tools
