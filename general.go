@@ -32,6 +32,8 @@ type general struct {
 	template *program.Template
 	// first is the flat first stage. Hidden columns follow the model's.
 	first *program.Program
+	// disjunctive says that the first stage had disjunctions or logic.
+	disjunctive bool
 	program.Survey
 }
 
@@ -48,12 +50,13 @@ func (j *job) generalize(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	disjunctive := !first.Flat()
 	if first, err = reform.Flatten(ctx, j.backend, first, reform.Style(j.options.Reformulation)); err != nil {
 		return err
 	}
 	n := len(j.first.Names)
 	template.First.Lower, template.First.Upper = first.Lower[:n:n], first.Upper[:n:n]
-	j.general = &general{template: template, first: first, Survey: template.Survey(j.problem.Factors)}
+	j.general = &general{template: template, first: first, disjunctive: disjunctive, Survey: template.Survey(j.problem.Factors)}
 	if j.options.Relax {
 		clear(first.Integer)
 	}

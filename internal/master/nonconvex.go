@@ -20,6 +20,8 @@ type Nonconvexity struct {
 	// Convexify asks for oracle.Convexified cuts at whole points. Unless every linking column is binary it is needed,
 	// and the tree then branches on the others even where they are whole or continuous.
 	Convexify bool
+	// Foresee, if not nil, solves blocks as if each chose the first stage. The wishes are in the order of their blocks.
+	Foresee func(ctx context.Context, wishes []Wish) ([]Foresight, error)
 }
 
 const (

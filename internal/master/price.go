@@ -17,6 +17,8 @@ type pricing struct {
 	// it is that of the blocks' relaxations, or for convex blocks +Inf.
 	value float64
 	exact bool
+	// values are the blocks' own.
+	values []oracle.Value
 	// cuts are in a pool, but perhaps not in the LP.
 	cuts []*cut
 	// spread sums the blocks' outputs.
@@ -83,7 +85,7 @@ func (s *solver) ignoreWeightless(answer *oracle.Answer) {
 
 // appraise returns the value of a pricing, and offers its point as an incumbent.
 func (s *solver) appraise(ctx context.Context, point *oracle.Point, answer *oracle.Answer) (pricing, error) {
-	priced := pricing{value: s.firstStageCost(point.X), exact: true}
+	priced := pricing{value: s.firstStageCost(point.X), exact: true, values: answer.Values}
 	if point.Ray {
 		priced.value -= s.problem.Constant
 	}

@@ -24,6 +24,9 @@ func thorough() effort { return effort{oracleRounds: 5, roundingRounds: 5} }
 func (t *tree) solveRootNode(ctx context.Context) (verdict, error) {
 	reached, err := t.settle(ctx, effort{})
 	steps := []func(context.Context, verdict) (verdict, error){t.searchAtRoot, t.cutRoot, t.searchAtRoot}
+	if n := t.problem.Nonconvex; n != nil && n.Foresee != nil {
+		steps = slices.Insert(steps, 0, t.foresee)
+	}
 	if n := t.problem.Nonconvex; n != nil && n.StrengthenRoot {
 		steps = append(steps, t.strengthenRoot)
 	}

@@ -41,19 +41,21 @@ type Pricing struct {
 	Weight, Share float64
 	// Slack is the gap that may stay, and Cutoff, which may be +Inf, the value from which copies are of no interest.
 	Slack, Cutoff float64
+	// Nodes, if positive, ends a search by LP solver with the bound that it has.
+	Nodes int64
 }
 
 // Input returns the pricing as a point carries it.
 func (p *Pricing) Input() []float64 {
-	return append([]float64{p.Weight, p.Share, p.Slack, p.Cutoff}, p.Prices...)
+	return append([]float64{p.Weight, p.Share, p.Slack, p.Cutoff, float64(p.Nodes)}, p.Prices...)
 }
 
 func readPricing(input []float64, columns int) (Pricing, error) {
-	const header = 4
+	const header = 5
 	if len(input) != header+columns {
 		return Pricing{}, errors.New("a pricing must have a price for each first-stage column")
 	}
-	return Pricing{input[header:], input[0], input[1], input[2], input[3]}, nil
+	return Pricing{input[header:], input[0], input[1], input[2], input[3], int64(input[4])}, nil
 }
 
 // Copy is a solution of a pricing.
@@ -126,7 +128,7 @@ func (b *block) priced(ctx context.Context, q *question) (reply, error) {
 	var found [][]float64
 	optimum, err := b.searchJoint(ctx, &p, outer.Goal{
 		Slack: pricing.Slack, HasCutoff: !math.IsInf(pricing.Cutoff, 1), Cutoff: pricing.Cutoff - pricing.Weight*constant,
-		Found: func(z []float64, _ float64) { found = append(found, z) },
+		Nodes: pricing.Nodes, Found: func(z []float64, _ float64) { found = append(found, z) },
 	})
 	if err != nil {
 		return reply{}, err
