@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 
 	"github.com/sunder-opt/sunder"
@@ -104,5 +105,35 @@ second_stage:
 		_, err := sunder.Solve(t.Context(), p, sunder.Options{Method: sunder.MethodHull})
 		wantRefusal(t, err, why, "--method integer")
 		wantOptimum(t, p, sunder.Options{}, 8)
+	}
+}
+
+func TestAHugeBoundBuysNoTermForFree(t *testing.T) {
+	const (
+		first      = "version: 1\nfirst_stage: {variables: {x: binary}, minimize: x}\nscenarios: [{d: 1}, {d: 3}]\n"
+		choice     = "{variables: {y: {upper: M}, z: {upper: M}}, minimize: y + z + 100*b, disjunctions: [{a: [y + 2*z <= 0], b: []}], "
+		withSwitch = "second_stage: {variables: {y: continuous, z: continuous, b: binary}, "
+	)
+	for name, text := range map[string]string{
+		"a disjunction":       first + "second_stage: " + choice + "constraints: [y + z >= d]}",
+		"a first-stage one":   "version: 1\nfirst_stage: " + choice + "constraints: [y + z >= 2]}",
+		"a big M":             first + withSwitch + "minimize: y + z + 100*b, constraints: [y + z >= d, y + 2*z <= M*b]}",
+		"a first-stage big M": first + withSwitch + "minimize: y + z + 99*x + 900*b, constraints: [y + z + 2*b >= d, y + 2*z <= M*x]}",
+	} {
+		for _, size := range []string{"1e8", "1e9", "1e12"} {
+			t.Run(name+" of "+size, func(t *testing.T) {
+				p := modelOf(t, strings.ReplaceAll(text, "M", size))
+				for _, options := range named(sunder.MethodInteger, sunder.MethodHull, sunder.MethodLiftProject,
+					sunder.MethodSpatial, sunder.MethodDual, sunder.MethodExtensive) {
+					wantOptimum(t, p, options, 102)
+				}
+			})
+		}
+	}
+}
+
+func TestABallThatHoldsEveryDistributionIsTheWorstCase(t *testing.T) {
+	for _, kind := range []model.RiskKind{model.Wasserstein, model.KL, model.ChiSquared, model.TotalVariation} {
+		wantOptimum(t, modelOf(t, charged), sunder.Options{Risk: &model.Risk{Kind: kind, Radius: 1e300}}, 1.9+106.4)
 	}
 }

@@ -63,10 +63,13 @@ func (j *job) solveExtensive(ctx context.Context) (master.Outcome, error) {
 	return outcome, nil
 }
 
-// optimize solves a flat program: in the back end, unless it has curves. A limit is no error.
+// optimize solves a flat program: in the back end, unless it has curves or a big-M misleads it. A limit is no error.
 func (j *job) optimize(ctx context.Context, p *program.Program, options lp.OptimizeOptions) (lp.Optimum, error) {
 	if options.Constant = p.Constant; len(p.Curves) == 0 {
-		return j.backend.Optimize(ctx, &p.Problem, options)
+		optimum, err := j.backend.Optimize(ctx, &p.Problem, options)
+		if err != nil || optimum.X == nil || !p.HasIntegers() || !outer.Misled(&p.Problem, optimum.X) {
+			return optimum, err
+		}
 	}
 	solver, err := outer.New(j.backend, p)
 	if err != nil {

@@ -55,6 +55,10 @@ func (s *Solver) score(column int, value float64) float64 {
 
 // chooseColumn picks a fractional column by its pseudo-costs, after probing the best of those that have none.
 func (t *search) chooseColumn(ctx context.Context, r Relaxation) (column int, value float64, err error) {
+	if t.fractionality(r.X) <= tolerance.Cancellation {
+		column = t.leaning(r.X)
+		return column, min(max(math.Round(r.X[column]), t.lower[column]), t.upper[column]), nil
+	}
 	least := min(tolerance.Integrality, t.fractionality(r.X)/2)
 	var candidates, unknown []int
 	for _, j := range t.integers {

@@ -91,6 +91,11 @@ func (t *search) settle(ctx context.Context, n *node) (r Relaxation, open bool, 
 		case limits.Rounds > 0 && len(t.program.Curves) > 0:
 			limits = Limits{}
 		case t.fractionality(r.X) <= tolerance.Cancellation:
+			if j := t.leaning(r.X); j >= 0 && t.lower[j] < t.upper[j] {
+				return r, true, nil
+			} else if j >= 0 {
+				return r, false, t.closeApart(ctx, n)
+			}
 			t.offer(r.X, r.Objective+t.program.Constant)
 			return r, false, nil
 		case completed: // the rounded point is dearer, or infeasible: a large coefficient hides behind the tolerance
@@ -121,7 +126,11 @@ func (t *search) offWhole(column int, z []float64) float64 {
 	return math.Abs(v - math.Round(v))
 }
 
-func (t *search) offer(z []float64, cost float64) { t.offerWithin(z, cost, t.lower, t.upper) }
+func (t *search) offer(z []float64, cost float64) {
+	if !t.Leans(z) {
+		t.offerWithin(z, cost, t.lower, t.upper)
+	}
+}
 
 func (t *search) offerWithin(z []float64, cost float64, lower, upper []float64) {
 	if cost >= t.best.Objective {

@@ -30,6 +30,7 @@ type Solver struct {
 	// lastUsed has, for each row, the solve in which it was last binding, or kept for one that never leaves.
 	lastUsed []int64
 	integers []int
+	levers   []int // rows
 	pseudo   []pseudoCost
 	// Work counts the LP solves and their pivots, as a measure of effort that does not depend on the clock.
 	Work struct{ Solves, Pivots int64 }
@@ -60,6 +61,9 @@ func New(backend lp.Backend, p *program.Program) (*Solver, error) {
 		if integer {
 			s.integers = append(s.integers, j)
 		}
+	}
+	if len(s.integers) > 0 {
+		s.levers = leversOf(&p.Problem)
 	}
 	var err error
 	s.lp, err = backend.New(&lp.Problem{

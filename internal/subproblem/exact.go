@@ -135,6 +135,10 @@ func (b *block) optimize(ctx context.Context, solver *outer.Solver, goal outer.G
 	optimum, err := b.backend.Optimize(ctx, solver.LP(), lp.OptimizeOptions{
 		Gap: max(goal.Gap, tolerance.Violation), Constant: b.flat.Constant, Start: own.X,
 	})
+	if err == nil && optimum.X != nil && outer.Misled(solver.LP(), optimum.X) {
+		goal.Nodes = 0
+		return solver.Optimize(ctx, goal)
+	}
 	if err == nil && optimum.X != nil && goal.Found != nil {
 		goal.Found(optimum.X, optimum.Objective)
 	}

@@ -59,7 +59,7 @@ func (b *block) whole(z []float64) bool {
 			return false
 		}
 	}
-	return true
+	return b.convex || !b.fixed.Leans(z)
 }
 
 // recede answers a ray by the LP in which every finite side is 0. Its duals are feasible for the true sides too, and

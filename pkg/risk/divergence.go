@@ -31,6 +31,14 @@ func newDivergence(q []float64, radius float64, kind phi) saddle.Set {
 	if radius == 0 {
 		return newNominal(q)
 	}
+	// No distribution is further away than the one on the least likely scenario, and a huge radius spoils the cuts.
+	widest := 1.0
+	for _, mass := range q {
+		if mass > 0 {
+			widest = max(widest, mass*kind.at(1/mass)+(1-mass)*kind.at(0))
+		}
+	}
+	radius = min(radius, 2*widest)
 	return &divergence{kind, q, make([]float64, len(q)), radius, saddle.Point{P: make([]float64, len(q))}}
 }
 

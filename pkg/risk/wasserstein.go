@@ -64,8 +64,13 @@ func newWasserstein(q []float64, data [][]float64, r *model.Risk) saddle.Set {
 	if r.Radius == 0 && s.sites == len(q) {
 		return newNominal(q)
 	}
+	// No two sites are further apart than twice the reach of one, and a huge radius spoils the cuts.
+	reach := 1.0
+	for site := range int32(s.sites) {
+		reach = max(reach, s.distance(0, site))
+	}
 	w := &wasserstein{
-		space: s, q: q, radius: r.Radius, mass: make([]float64, s.sites), cost: make([]float64, s.sites),
+		space: s, q: q, radius: min(r.Radius, 4*reach), mass: make([]float64, s.sites), cost: make([]float64, s.sites),
 		dearest: make([]int32, s.sites), listed: make([][]target, s.sites), plan: make([]target, s.sites),
 		search: newSearch(s), point: saddle.Point{P: make([]float64, len(q))},
 	}
