@@ -161,7 +161,7 @@ func (s *search) evaluate(ctx context.Context, n *node, m *model, x []float64) e
 	if len(s.tried) == mostTried {
 		clear(s.tried)
 	}
-	if s.tried[string(key)] {
+	if s.tried[string(key)] || outer.Misled(&s.First.Problem, x) {
 		return nil
 	}
 	s.tried[string(key)] = true

@@ -9,7 +9,6 @@ package reform
 import (
 	"context"
 	"errors"
-	"fmt"
 	"math"
 	"slices"
 
@@ -22,10 +21,11 @@ import (
 // relaxation has the optimum of p; with its integer columns whole, it has that optimum everywhere. A form that is too
 // large is a *model.InputError that counts its terms.
 func NormalForm(ctx context.Context, backend lp.Backend, p *program.Program) (*program.Program, error) {
-	return NormalFormWithin(ctx, backend, p, math.MaxInt)
+	return NormalFormWithin(ctx, backend, p, 0)
 }
 
 // NormalFormWithin is [NormalForm], but also refuses a part that has more than so many terms that are not empty.
+// Zero is no limit.
 func NormalFormWithin(ctx context.Context, backend lp.Backend, p *program.Program, mostTerms int) (*program.Program, error) {
 	if len(p.Effects) > 0 {
 		return nil, &model.InputError{Message: "a problem with an uncertainty set has no normal form"}
@@ -37,7 +37,7 @@ func NormalFormWithin(ctx context.Context, backend lp.Backend, p *program.Progra
 		return contradictory(p), nil
 	}
 	out, parts := d.components()
-	l := lister{backend: backend, room: MostEntries}
+	l := lister{backend: backend, room: MostEntries, mostTerms: mostTerms}
 	for _, part := range parts {
 		if set := inflowOf(part, out); set != nil {
 			set.write(out)
@@ -50,10 +50,6 @@ func NormalFormWithin(ctx context.Context, backend lp.Backend, p *program.Progra
 		terms, err := l.terms(ctx, part.Program, slices.Concat(Splits(part.Program)...))
 		if err != nil {
 			return nil, err
-		}
-		if len(terms) > mostTerms {
-			return nil, &model.InputError{Message: fmt.Sprintf(
-				"the normal form has %d terms, and the hull of more than %d is too slow an LP", len(terms), mostTerms)}
 		}
 		columns := public(part.Program)
 		for k, j := range columns {

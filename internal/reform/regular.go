@@ -206,6 +206,8 @@ type lister struct {
 	backend lp.Backend
 	// room is the entries that are left, of which a term takes each.
 	room, each float64
+	// mostTerms, unless 0, bounds the terms of one conjunct.
+	mostTerms int
 }
 
 func (l *lister) terms(ctx context.Context, p *program.Program, conjunct []int32) ([]*program.Program, error) {
@@ -237,6 +239,10 @@ func (l *lister) terms(ctx context.Context, p *program.Program, conjunct []int32
 		}
 		if term != nil {
 			terms, l.room = append(terms, term), l.room-l.each
+		}
+		if l.mostTerms > 0 && len(terms) > l.mostTerms {
+			return nil, &model.InputError{Message: fmt.Sprintf("the normal form has up to %.7g terms, and the hull of more "+
+				"than %d is too slow an LP", combinations(p, conjunct), l.mostTerms)}
 		}
 	}
 	return terms, nil
