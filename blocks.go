@@ -96,7 +96,7 @@ func (j *job) openBlocks(ctx context.Context, p *master.Problem) (release func()
 	if groups := j.groups(); groups > 0 && groups < len(p.Weights) {
 		grouped := group.New(p.Oracle, p.Weights, groups)
 		p.Oracle, p.Weights, p.Source = grouped, grouped.Weights, nil
-	} else if p.Nonconvex != nil && j.method == MethodSpatial && j.general.disjunctive && !j.averse() {
+	} else if p.Nonconvex != nil && j.method == MethodSpatial && !j.general.written.Flat() && !j.averse() {
 		p.Nonconvex.Foresee = seer{j, p.Oracle}.foresee
 	}
 	return release, nil

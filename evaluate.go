@@ -73,6 +73,13 @@ func Evaluate(ctx context.Context, p *model.Problem, firstStage map[string]float
 			return nil, err
 		}
 	}
+	if len(price.violations) == 0 && len(j.problem.Functions) > 0 {
+		if term, err := j.pressedPole(ctx, x); err != nil {
+			return nil, err
+		} else if term != "" {
+			j.warnings = append(j.warnings, poleMessage(term))
+		}
+	}
 	if more := len(price.violations) - mostViolations; more > 0 {
 		price.violations = append(price.violations[:mostViolations], fmt.Sprintf("and %d more", more))
 	}

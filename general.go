@@ -14,9 +14,9 @@ import (
 	"github.com/sunder-opt/sunder/internal/outer"
 	"github.com/sunder-opt/sunder/internal/program"
 	"github.com/sunder-opt/sunder/internal/reform"
+	"github.com/sunder-opt/sunder/internal/robust/adversary"
 	"github.com/sunder-opt/sunder/internal/subproblem"
 	"github.com/sunder-opt/sunder/internal/tolerance"
-	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
 
@@ -32,8 +32,8 @@ type general struct {
 	template *program.Template
 	// first is the flat first stage. Hidden columns follow the model's.
 	first *program.Program
-	// disjunctive says that the first stage had disjunctions or logic.
-	disjunctive bool
+	// written is the first stage before its reformulation, and within the model's own bounds.
+	written *program.Program
 	program.Survey
 }
 
@@ -46,17 +46,22 @@ func (j *job) generalize(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	first, err := template.FirstStage()
+	if set := j.problem.Uncertainty; set != nil {
+		if template.Core.Uncertainty, err = adversary.Narrow(ctx, j.backend, set); err != nil {
+			return err
+		}
+	}
+	written, err := template.FirstStage()
 	if err != nil {
 		return err
 	}
-	disjunctive := !first.Flat()
-	if first, err = reform.Flatten(ctx, j.backend, first, reform.Style(j.options.Reformulation)); err != nil {
+	first, err := reform.Flatten(ctx, j.backend, written.Clone(), reform.Style(j.options.Reformulation))
+	if err != nil {
 		return err
 	}
 	n := len(j.first.Names)
 	template.First.Lower, template.First.Upper = first.Lower[:n:n], first.Upper[:n:n]
-	j.general = &general{template: template, first: first, disjunctive: disjunctive, Survey: template.Survey(j.problem.Factors)}
+	j.general = &general{template: template, first: first, written: written, Survey: template.Survey(j.problem.Factors)}
 	if j.options.Relax {
 		clear(first.Integer)
 	}
@@ -207,14 +212,7 @@ const levelled = 1e7
 // distrustFarOptimum withdraws an optimum that lies far out along a column with no bound, where a cost that falls ever
 // more slowly may go on falling.
 func (j *job) distrustFarOptimum(outcome *master.Outcome) {
-	flattening := false
-	for k := range j.problem.Functions {
-		j.problem.Functions[k].Walk(func(e *model.Expression) {
-			flattening = flattening || e.Operator == model.OpLog || e.Operator == model.OpSqrt ||
-				e.Operator == model.OpPower && e.Operands[1].Value > 0 && e.Operands[1].Value < 1
-		})
-	}
-	if !flattening || outcome.Status != master.Optimal {
+	if !j.flattens() || outcome.Status != master.Optimal {
 		return
 	}
 	first := j.general.first

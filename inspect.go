@@ -5,6 +5,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/sunder-opt/sunder/internal/program"
 	"github.com/sunder-opt/sunder/internal/subproblem"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
@@ -94,6 +95,9 @@ func Inspect(ctx context.Context, p *model.Problem, options Options) (*Report, e
 	}
 	if err == nil {
 		err = j.tryScenario(ctx)
+	}
+	if err == nil {
+		err = j.eachShape(ctx, func(*program.Program) {})
 	}
 	if refusal, refused := errors.AsType[*model.InputError](err); refused {
 		report.Reason = refusal.Message

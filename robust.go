@@ -59,7 +59,7 @@ func (j *job) robustRecourse() (*program.Program, error) {
 
 // openAdversary starts the searchers of the uncertainty set, on threads or on workers. The caller releases them.
 func (j *job) openAdversary(ctx context.Context, second *program.Program) (a *adversary.Adversary, release func(), err error) {
-	set, err := adversary.NewSet(ctx, j.backend, j.problem.Uncertainty)
+	set, err := adversary.NewSet(ctx, j.backend, j.general.template.Core.Uncertainty)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -85,7 +85,7 @@ func (j *job) solveRobust(ctx context.Context) (master.Outcome, error) {
 	if err != nil {
 		return master.Outcome{}, err
 	}
-	p := robust.Problem{First: j.general.first, Second: second, Uncertainty: j.problem.Uncertainty}
+	p := robust.Problem{First: j.general.first, Second: second, Uncertainty: j.general.template.Core.Uncertainty}
 	options, err := j.masterOptions(ctx)
 	if err != nil {
 		return master.Outcome{}, err

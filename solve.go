@@ -22,6 +22,9 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	ctx, cancel := j.withTimeLimit(ctx)
 	defer cancel()
 	outcome, err := j.solve(ctx)
+	if err == nil {
+		err = j.review(ctx, &outcome)
+	}
 	switch {
 	case err == nil:
 		j.distrustFarOptimum(&outcome)
@@ -35,6 +38,7 @@ func Solve(ctx context.Context, p *model.Problem, options Options) (*Result, err
 	default:
 		return nil, err
 	}
+	j.explainTrouble(ctx, &outcome)
 	j.priceSolution(ctx, &outcome)
 	return j.result(ctx, outcome), nil
 }

@@ -182,6 +182,7 @@ func (l *lifter) epigraph(t *atom, weight float64) form {
 		l.atLeast(sum, -weight)
 	case squareOver:
 		l.curve(name, powerCone{2, weight}, l.short(name, t.args[0], weight), l.short(name, t.args[1], weight), top)
+		l.out.Curves[len(l.out.Curves)-1].Set.(*preimage).quotient = true
 	case normOf:
 		l.liftNorm(name, t, weight, top)
 	default:

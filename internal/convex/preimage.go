@@ -23,6 +23,8 @@ type preimage struct {
 	// share multiplies the excess, so that the curves of one constraint keep within one allowance together.
 	// An excess up to the allowance needs no cut.
 	share, allowance float64
+	// quotient says that the shape is a square over a divisor, which has a pole.
+	quotient bool
 }
 
 func newCurve(name string, s shape, coordinates ...form) Curve {

@@ -17,6 +17,8 @@ import (
 const (
 	// mostBendersRounds ends a loop that neither converges nor stalls.
 	mostBendersRounds = 5000
+	// mostCurvedRays, with some more for each column, ends a loop whose rays follow a curve's tangents.
+	mostCurvedRays = 100
 	// farthest is how far a ray must keep falling among curves to count as falling for ever.
 	farthest = 1e12
 )
@@ -24,12 +26,17 @@ const (
 // benders cuts until the model is within a relative gap of the convex costs that the question asks about, or beyond the
 // cutoff.
 func (s *search) benders(ctx context.Context, m *model, question oracle.Point, gap float64) error {
+	rays := 0
 	for round, last := 0, []float64(nil); round < mostBendersRounds; round++ {
 		ray, err := m.solve(ctx)
 		if err == nil && ray != nil {
 			if blocked, err := s.blockRay(ctx, m, ray); err != nil || !blocked {
 				s.falling = s.describeRay(ray)
 				return cmp.Or(err, errFalling)
+			}
+			if rays++; s.Curved && rays > mostCurvedRays+12*len(ray) {
+				return fmt.Errorf("%w: the objective keeps improving along a nonlinear term, perhaps without limit; "+
+					"bound its variables", lp.ErrNumerical)
 			}
 			continue
 		}

@@ -81,6 +81,9 @@ func (s *Solver) Relax(ctx context.Context, limits Limits) (Relaxation, error) {
 			}
 		case len(cuts) == 0, stalled && r.Inside, limits.Rounds > 0 && round >= limits.Rounds:
 			return r, nil
+		case stalled && options.Effort == lp.Refactor && forgiven(cuts, solution.X, excess):
+			r.Inside = true
+			return r, nil
 		case round >= mostRounds, stalled && options.Effort == lp.Refactor:
 			return r, fmt.Errorf("%w: cuts do not bring a solution within %g of the nonlinear constraints; rescale the model",
 				lp.ErrNumerical, tolerance.Feasibility)
@@ -90,6 +93,21 @@ func (s *Solver) Relax(ctx context.Context, limits Limits) (Relaxation, error) {
 		}
 		s.AddCuts(cuts)
 	}
+}
+
+// largestForgiven bounds the size of the terms that an excess is measured against.
+const largestForgiven = 100
+
+// forgiven reports whether z misses the curves by no more than it may miss a row, relative to the cuts' terms. An LP that
+// is only just infeasible, as on a feasibility cut, overlooks so much however often it is cut.
+func forgiven(cuts []lp.Row, z []float64, excess float64) bool {
+	size := 0.0
+	for _, cut := range cuts {
+		for k, j := range cut.Index {
+			size = max(size, math.Abs(cut.Value[k]*z[j]))
+		}
+	}
+	return excess <= tolerance.Feasibility*min(size, largestForgiven)
 }
 
 // crawlRounds is how long an LP may stay unbounded before its rays are suspected of following a curve's tangents.
