@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -35,6 +36,9 @@ func (j *job) takeRisk() error {
 		return refuse("under an ambiguity set the recourse's blocks are scenarios, so their weights must sum to 1")
 	}
 	j.problem = j.problem.Normalized()
+	for k, warning := range j.warnings { // a reader cannot know of a risk that is chosen later
+		j.warnings[k] = strings.Replace(warning, "probabilities are used as written", "probabilities are scaled to sum to 1", 1)
+	}
 	return nil
 }
 

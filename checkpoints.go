@@ -37,15 +37,25 @@ func (j *job) findCheckpoint() error {
 	return nil
 }
 
+// identity tells the prepared problem from others. One with disjunctions or logic keeps its integers under Relax, and
+// its relaxation depends on the reformulation.
+func (j *job) identity() []byte {
+	identity := checkpoint.Identify(j.problem)
+	if j.options.Relax && j.hasIntegers() {
+		identity = append(identity, cmp.Or(j.options.Reformulation, ReformulationAuto)...)
+	}
+	return identity
+}
+
 // checkResumed refuses a checkpoint that is not of the prepared problem.
 func (j *job) checkResumed() error {
 	if j.resumed == nil {
 		return nil
 	}
-	if !bytes.Equal(j.resumed.Problem, checkpoint.Identify(j.problem)) ||
+	if !bytes.Equal(j.resumed.Problem, j.identity()) ||
 		!j.resumed.Fits(len(j.masterProblem().Names)+len(j.multipliers())) {
 		return refuse("the checkpoint belongs to another problem; resume it with the same files, --samples, --seed, " +
-			"--relax and --risk, or solve without it")
+			"--relax, --reformulation and --risk, or solve without it")
 	}
 	j.resumedFits = true
 	return nil
@@ -67,7 +77,7 @@ func (j *job) connectCheckpoints(p *master.Problem, options *master.Options) {
 		j.resumed.Floors, j.resumed.Cuts = nil, nil
 	}
 	if settings.Save != nil {
-		options.Keeper = &keeper{job: j, problem: checkpoint.Identify(j.problem), blocks: blocks, last: time.Now()}
+		options.Keeper = &keeper{job: j, problem: j.identity(), blocks: blocks, last: time.Now()}
 	}
 }
 

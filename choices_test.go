@@ -10,6 +10,7 @@ import (
 	"github.com/sunder-opt/sunder"
 	"github.com/sunder-opt/sunder/internal/checkpoint"
 	"github.com/sunder-opt/sunder/internal/format"
+	"github.com/sunder-opt/sunder/internal/testproblem"
 	"github.com/sunder-opt/sunder/pkg/model"
 )
 
@@ -68,6 +69,9 @@ func TestAFixedChargeCountsAsWrittenButInFullUnderARisk(t *testing.T) {
 	for _, p := range []*model.Problem{neutral, averse, rewritten(t, neutral), rewritten(t, averse)} {
 		wantOptimum(t, p, sunder.Options{Risk: &model.Risk{}}, asWritten)
 		wantOptimum(t, p, sunder.Options{Risk: &model.Risk{Kind: model.Worst}}, worst)
+	}
+	if result := solve(t, neutral, sunder.Options{Risk: averse.Risk}); !strings.Contains(result.Warnings[0], "are scaled") {
+		t.Errorf("under a risk the warning is %q", result.Warnings)
 	}
 	sample, err := averse.Sample(t.Context(), 20, 1)
 	if err != nil {
@@ -136,4 +140,73 @@ func TestABallThatHoldsEveryDistributionIsTheWorstCase(t *testing.T) {
 	for _, kind := range []model.RiskKind{model.Wasserstein, model.KL, model.ChiSquared, model.TotalVariation} {
 		wantOptimum(t, modelOf(t, charged), sunder.Options{Risk: &model.Risk{Kind: kind, Radius: 1e300}}, 1.9+106.4)
 	}
+}
+
+// overlapping has y in three disjunctions, and a term whose own constraints contradict each other. Its optimum is 9.5.
+const overlapping = `version: 1
+first_stage: {variables: {x: binary}, minimize: 2*x}
+second_stage:
+  variables: {y: {type: semicontinuous, lower: 3, upper: 9}, z: {upper: 9}}
+  minimize: y + 4*z + 3*high - 50*never
+  constraints: [y + z >= d]
+  disjunctions:
+    - {low: [y <= 4], high: [y >= 6]}
+    - {never: [y + z >= 5, y + z <= 4], small: [y <= 1], large: [y <= 9*x]}
+scenarios: [{d: 2}, {d: 9}]
+`
+
+func TestAVariableInSeveralDisjunctionsAndAnEmptyTermChangeNoOptimum(t *testing.T) {
+	p := modelOf(t, overlapping)
+	for _, options := range named(sunder.MethodInteger, sunder.MethodHull, sunder.MethodLiftProject, sunder.MethodExtensive) {
+		for _, options.Reformulation = range []sunder.Reformulation{sunder.ReformulationHull, sunder.ReformulationBigM} {
+			wantOptimum(t, p, options, 9.5)
+		}
+	}
+}
+
+func TestIntegerRecourseWithoutAnOptimumNamesItsScenario(t *testing.T) {
+	for status, second := range map[sunder.Status]string{
+		sunder.StatusInfeasible: "{variables: {y: binary, z: binary}, constraints: [2*y + 2*z + 2*x = d]}",
+		sunder.StatusUnbounded:  "{variables: {y: integer}, minimize: (2.5 - d)*y}",
+	} {
+		p := modelOf(t, "version: 1\nfirst_stage: {variables: {x: binary}, minimize: x}\nsecond_stage: "+second+
+			"\nscenarios: [{name: even, d: 2}, {name: odd, d: 3}]")
+		for _, options := range named(sunder.MethodInteger, sunder.MethodHull, sunder.MethodLiftProject) {
+			if result := solve(t, p, options); result.Status != status || !strings.Contains(result.Message, `"odd"`) {
+				t.Errorf("%s: got %v, want %s", options.Method, describe(result), status)
+			}
+		}
+	}
+}
+
+func TestACheckpointOfARelaxedDisjunctionIsNotOneOfTheProblem(t *testing.T) {
+	p := modelOf(t, overlapping)
+	for _, relax := range []bool{false, true} {
+		var saved [][]byte
+		solve(t, p, sunder.Options{Relax: relax, Checkpoints: recording(&saved)})
+		options := resume(saved[len(saved)-1])
+		options.Relax = relax
+		solve(t, p, options)
+		options.Relax = !relax
+		_, err := sunder.Solve(t.Context(), p, options)
+		wantRefusal(t, err, "another problem")
+	}
+}
+
+func TestDiscreteRecourseResumesFromAnyCheckpointOfAnyMethod(t *testing.T) {
+	methods := []sunder.Method{sunder.MethodInteger, sunder.MethodLiftProject, sunder.MethodSpatial}
+	forSeeds(t, 5, func(t *testing.T, seed uint64) {
+		p := testproblem.Complicate(testproblem.Draw(seed, testproblem.Shape{Tame: true}), seed,
+			testproblem.Extras{BinaryFirst: true, Integers: true, Disjunctions: true})
+		if seed%2 == 0 {
+			p.Risk = &model.Risk{Kind: model.TotalVariation, Radius: 0.2}
+		}
+		var saved [][]byte
+		reference := solve(t, p, sunder.Options{Method: methods[seed%3], Gap: 1e-6, Threads: 1, Checkpoints: recording(&saved)})
+		for i := 0; i < len(saved); i += 1 + len(saved)/4 {
+			options := resume(saved[i])
+			options.Method, options.Gap, options.Threads = methods[i%3], 1e-6, 1
+			compareRoughly(t, p, options.Method, solve(t, p, options), reference)
+		}
+	})
 }

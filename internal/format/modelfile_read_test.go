@@ -366,3 +366,10 @@ func BenchmarkReadModelFile(b *testing.B) {
 		}
 	}
 }
+
+func TestAFormulaThatACommaCutsShortIsToldToTakeQuotes(t *testing.T) {
+	_, err := readOne(t, "m.yaml", "version: 1\nfirst_stage: {variables: {x: free}, minimize: max(x, 1)}")
+	if err == nil || !strings.Contains(err.Error(), "needs quotes") {
+		t.Errorf("got %v", err)
+	}
+}

@@ -73,6 +73,9 @@ func (n *node) collection(name string, kind nodeKind) (*node, error) {
 // only checks that a node is a mapping with no keys but the known ones.
 func (n *node) only(what string, known ...string) error {
 	for _, key := range n.keys {
+		if strings.Count(key.Text, ")") > strings.Count(key.Text, "(") {
+			return key.errorf("%s is not a key of %s; inside { }, a formula with a comma needs quotes", text.Quote(key.Text), what)
+		}
 		if !slices.Contains(known, key.Text) {
 			return key.errorf("%s is not a key of %s%s", text.Quote(key.Text), what, choices(key.Text, known))
 		}
