@@ -13,6 +13,9 @@ import (
 // rootPatience is how many rounds a slack cut stays in the LP while the relaxation is solved.
 const rootPatience = 5
 
+// roughRelaxation is the relative gap that ends the relaxation of nonconvex blocks, whose own gap is wider still.
+const roughRelaxation = 5e-3
+
 // centre is the best point of the LP relaxation so far, around which a stabilised loop stays.
 type centre struct {
 	x     []float64
@@ -86,6 +89,9 @@ func (s *solver) consider(ctx context.Context, best *centre, x []float64, value 
 
 // relaxationSlack is the gap at which the relaxation counts as solved. Below a tree it is a part of the whole gap.
 func (s *solver) relaxationSlack(value float64) float64 {
+	if s.problem.Nonconvex != nil {
+		return max(roughRelaxation*math.Abs(value), tolerance.AbsoluteGap)
+	}
 	if s.branches() {
 		return max(min(s.options.Gap/10, 1e-5)*math.Abs(value), tolerance.AbsoluteGap)
 	}

@@ -21,7 +21,7 @@ const (
 	// binaryShare is the part of the columns that must be binary for the moves to say much.
 	binaryShare = 0.7
 	// movesPerBinary is the length of the first run, and movesPerNode that of a later one.
-	movesPerBinary = 150
+	movesPerBinary = 50
 	movesPerNode   = 500
 	// The temperature falls from hottest to coldest times the mean cost.
 	hottest = 0.25
@@ -80,7 +80,7 @@ func (t *search) anneal(ctx context.Context, z []float64, moves int) error {
 func (t *search) newAnnealer(z []float64) *annealer {
 	a := &annealer{
 		cost: make([]float64, len(z)), entries: make([][]entry, len(z)), choice: slices.Repeat([]int32{none}, len(z)),
-		z: slices.Clone(z), random: rand.New(rand.NewPCG(uint64(t.best.Nodes), 0)), value: t.program.Constant,
+		z: slices.Clone(z), random: rand.New(rand.NewPCG(uint64(t.best.Nodes), uint64(t.goal.Nodes))), value: t.program.Constant,
 	}
 	binary := func(j int32) bool { return t.whole[j] && t.program.Lower[j] == 0 && t.program.Upper[j] == 1 }
 	for _, row := range t.program.Rows[:t.structural] {

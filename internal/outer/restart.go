@@ -12,12 +12,16 @@ import (
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/cgl"
 	"github.com/sunder-opt/sunder/internal/program"
+	"github.com/sunder-opt/sunder/internal/tableau"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 )
 
 const (
 	// restartNodes is the size from which a search is worth a copy.
-	restartNodes = 25
+	restartNodes = 3
+	// dashNodes bounds a search on the tableau, dashRate of whose nodes count as one of the others.
+	dashNodes = 30000
+	dashRate  = 10
 	// restartShare is the part of a copy's columns that must be fixed for a copy of the copy.
 	restartShare = 0.25
 	// cutRounds bounds a copy's rounds of cuts at the root. They end after idleRounds that together close less than
@@ -148,6 +152,9 @@ func (t *search) cutRoot(ctx context.Context, n *node, r Relaxation) (_ Relaxati
 	if r, open, err = t.settle(ctx, n); err != nil || !open {
 		return r, false, err
 	}
+	if done, err := t.dash(ctx, n); done || err != nil {
+		return r, false, err
+	}
 	history := []float64{n.bound}
 	for round := range cutRounds {
 		t.basis = t.lp.Basis(t.basis)
@@ -173,4 +180,27 @@ func (t *search) cutRoot(ctx context.Context, n *node, r Relaxation) (_ Relaxati
 	}
 	t.remove(t.slackSince(t.Work.Solves))
 	return t.settle(ctx, n)
+}
+
+// dash tries to finish the search on a dense tableau, whose nodes are far cheaper, and reports whether it did.
+func (t *search) dash(ctx context.Context, n *node) (bool, error) {
+	nodes := int64(dashNodes)
+	if t.goal.Nodes > 0 {
+		nodes = min(nodes, dashRate*t.goal.Nodes)
+	}
+	p := *t.LP()
+	p.Lower, p.Upper = slices.Clone(t.rootLower), slices.Clone(t.rootUpper)
+	var solver tableau.Solver
+	end := solver.Solve(ctx, &p, tableau.Goal{
+		Constant: t.program.Constant, Gap: t.goal.Gap, Slack: t.goal.Slack, Cutoff: t.cutoff(), Step: t.step, Nodes: nodes,
+		Found: func(z []float64, cost float64) { t.offerWithin(z, cost, t.rootLower, t.rootUpper) },
+	})
+	if end.X != nil {
+		t.offerWithin(end.X, end.Objective, t.rootLower, t.rootUpper)
+	}
+	if end.Status == lp.Limit || end.Status == lp.Failed {
+		return false, ctx.Err()
+	}
+	n.bound = max(n.bound, end.Bound)
+	return true, nil
 }

@@ -44,6 +44,7 @@ func (o *Oracle) newBlock(ctx context.Context, scenario *model.Outcome) (*block,
 	if err != nil {
 		return nil, err
 	}
+	flat = flat.Compacted()
 	b := &block{
 		Oracle: o, scenario: scenario, flat: flat, linking: flat.Linking(),
 		convex: !slices.Contains(flat.Integer[flat.Given:], true), costs: map[string]exactCost{},

@@ -22,8 +22,11 @@ import (
 )
 
 const (
-	// ownNodes is the size of search from which the back end's cuts and heuristics repay its start.
-	ownNodes = 20000
+	// firstNodes is the length of the first search in each solver. Each later one is nodeGrowth times as long, and from
+	// lastNodes on the back end has no limit.
+	firstNodes = 1000
+	nodeGrowth = 2
+	lastNodes  = 40000
 	// mostCosts bounds the exact costs that a block remembers.
 	mostCosts = 4096
 )
@@ -122,25 +125,32 @@ func (b *block) costAt(ctx context.Context, x []float64) (exactCost, error) {
 	return known, nil
 }
 
-// optimize solves one of the block's programs to the goal. A hard one without curves goes on in the back end.
+// optimize solves one of the block's programs to the goal. The time to find a rare solution has a long tail, so a hard
+// program without curves is tried in turn here and in the back end, each time afresh and for longer.
 func (b *block) optimize(ctx context.Context, solver *outer.Solver, goal outer.Goal) (lp.Optimum, error) {
-	if goal.Nodes > 0 || len(b.flat.Curves) > 0 {
+	if goal.Nodes > 0 || len(solver.Curves()) > 0 {
 		return solver.Optimize(ctx, goal)
 	}
-	goal.Nodes = ownNodes
-	own, err := solver.Optimize(ctx, goal)
-	if err != nil || own.Status != lp.Limit {
-		return own, err
+	for goal.Nodes = firstNodes; ; goal.Nodes *= nodeGrowth {
+		own, err := solver.Optimize(ctx, goal)
+		if err != nil || own.Status != lp.Limit {
+			return own, err
+		}
+		options := lp.OptimizeOptions{Gap: max(goal.Gap, tolerance.Violation), Constant: b.flat.Constant, Start: own.X}
+		if goal.Nodes < lastNodes {
+			options.Nodes = goal.Nodes / 4 // a node of the back end takes that much longer
+		}
+		optimum, err := b.backend.Optimize(ctx, solver.LP(), options)
+		if err == nil && optimum.X != nil && outer.Misled(solver.LP(), optimum.X) {
+			goal.Nodes = 0
+			return solver.Optimize(ctx, goal)
+		}
+		if err == nil && optimum.X != nil && goal.Found != nil {
+			goal.Found(optimum.X, optimum.Objective)
+		}
+		if err = cmp.Or(err, ctx.Err()); err != nil || optimum.Status != lp.Limit {
+			return optimum, err
+		}
+		goal.Start = optimum.X
 	}
-	optimum, err := b.backend.Optimize(ctx, solver.LP(), lp.OptimizeOptions{
-		Gap: max(goal.Gap, tolerance.Violation), Constant: b.flat.Constant, Start: own.X,
-	})
-	if err == nil && optimum.X != nil && outer.Misled(solver.LP(), optimum.X) {
-		goal.Nodes = 0
-		return solver.Optimize(ctx, goal)
-	}
-	if err == nil && optimum.X != nil && goal.Found != nil {
-		goal.Found(optimum.X, optimum.Objective)
-	}
-	return optimum, cmp.Or(err, ctx.Err())
 }
