@@ -83,6 +83,11 @@ func (g *general) nonBinaryLink() (name string, found bool) {
 	return "", false
 }
 
+// boxed reports whether every first-stage column that the second stage depends on has finite bounds.
+func (g *general) boxed() bool {
+	return !slices.ContainsFunc(g.Linking, func(k int32) bool { return math.IsInf(g.first.Upper[k]-g.first.Lower[k], 1) })
+}
+
 // masterProblem returns the first stage as the master takes it, still without blocks.
 func (j *job) masterProblem() master.Problem {
 	g := j.general

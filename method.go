@@ -91,7 +91,11 @@ func (j *job) chooseForDiscreteRecourse(ctx context.Context) error {
 		j.method, j.reason = able, "the second stage has "+choice+", and depends on binary columns only"
 		if mixed {
 			j.reason = fmt.Sprintf("the second stage has %s, and depends on %q, which is not binary", choice, link)
-		} else if g.Disjunction != "" && j.smallNormalForm(ctx) {
+			if g.boxed() && !j.smallNormalForm(ctx) {
+				j.method, j.reason = MethodDual, j.reason+"; its normal form is too large for basic steps"
+			}
+		} else if g.Disjunction != "" && cmp.Or(j.options.Reformulation, ReformulationAuto) == ReformulationAuto &&
+			j.smallNormalForm(ctx) {
 			j.method, j.reason = MethodHull, j.reason+"; its normal form is small"
 		}
 	case MethodSpatial:
@@ -102,16 +106,16 @@ func (j *job) chooseForDiscreteRecourse(ctx context.Context) error {
 		}
 	default:
 		return refuse("the second stage has %s, and Benders cuts from LPs cannot prove an optimum of integer recourse; "+
-			"use --method %s, or --relax for the relaxation", choice, able)
+			"use --method %s or --method extensive, or --relax for the relaxation", choice, able)
 	}
 	return j.requireListable()
 }
 
 // smallNormalForm reports whether the core's hull is an LP that solves faster than a search would.
 func (j *job) smallNormalForm(ctx context.Context) bool {
-	const mostTerms, mostEntries = 32, 10_000
+	const mostTerms, mostEntries = 32, 20_000
 	p, err := j.general.template.Scenario(nil)
-	if err != nil || j.options.Reformulation != "" && j.options.Reformulation != ReformulationAuto {
+	if err != nil {
 		return false
 	}
 	if size, err := reform.NormalFormSize(ctx, p); err != nil || size.Terms > mostTerms || size.Entries > mostEntries {

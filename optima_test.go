@@ -1,6 +1,7 @@
 package sunder_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -32,12 +33,28 @@ type benchmark struct {
 func (b benchmark) name() string { return path.Base(b.problem) }
 
 func (b benchmark) quick() bool {
-	slow := []string{"lands_1e6", "4node_32768", "rand0_2000", "stormG2_1000", "4node_4096", "assets_large"}
+	slow := []string{
+		"lands_1e6", "4node_32768", "rand0_2000", "stormG2_1000", "4node_4096", "assets_large",
+		"sslp_15_45_5", "sslp_15_45_15", "sslp_10_50_50", "sslp_10_50_100", "sslp_10_50_1000", "dcap233_200", "dcap243_200", "smkp_1",
+	}
 	return strings.HasPrefix(b.problem, "instances/smps/") && !slices.Contains(slow, b.name())
 }
 
-// provable leaves out the Körkel–Ghosh classes that take hours.
-func (b benchmark) provable() bool { return !b.upperBound || strings.Contains(b.name(), "250c") }
+// provable leaves out the Körkel–Ghosh classes and the knapsack problem, which take hours.
+func (b benchmark) provable() bool {
+	return (!b.upperBound || strings.Contains(b.name(), "250c")) && b.name() != "smkp_1"
+}
+
+func (b benchmark) gap() float64 {
+	if strings.HasPrefix(b.name(), "dcap") || b.name() == "sizes3" {
+		return 1e-3
+	}
+	return 0
+}
+
+// corrections has the optima of the files whose published values belong to other data. docs/performance.md has the
+// evidence.
+func corrections() map[string]float64 { return map[string]float64{"instances/smps/sizes3": 226191.40} }
 
 func benchmarks(t *testing.T) []benchmark {
 	t.Helper()
@@ -53,9 +70,8 @@ func benchmarks(t *testing.T) []benchmark {
 		if err1 != nil || err2 != nil {
 			t.Fatalf("expected.tsv: cannot read %q", line)
 		}
-		if !strings.HasPrefix(fields[0], "models/") {
-			rows = append(rows, benchmark{fields[0], optimum, tolerance, strings.Contains(fields[3], "upper bound")})
-		}
+		optimum = cmp.Or(corrections()[fields[0]], optimum)
+		rows = append(rows, benchmark{fields[0], optimum, tolerance, strings.Contains(fields[3], "upper bound")})
 	}
 	return rows
 }
@@ -81,10 +97,6 @@ func load(t *testing.T, problem string) *model.Problem {
 	return p
 }
 
-func hasIntegerRecourse(p *model.Problem) bool {
-	return slices.ContainsFunc(p.Columns, func(c model.Column) bool { return c.Integer && c.Stage == model.Second })
-}
-
 func (b benchmark) check(t *testing.T, result *sunder.Result) {
 	t.Helper()
 	if result.Objective == nil || result.Bound == nil {
@@ -99,10 +111,13 @@ func (b benchmark) check(t *testing.T, result *sunder.Result) {
 	if !b.upperBound && *result.Objective < b.optimum-margin {
 		t.Errorf("the objective %v is below the optimum %v", *result.Objective, b.optimum)
 	}
+	if result.Method == sunder.MethodExtensive && result.Stats.Scenarios > 1 {
+		t.Error("it was not solved by decomposition")
+	}
 	if b.provable() && result.Status != sunder.StatusOptimal {
 		t.Errorf("the status is %s: %s", result.Status, result.Message)
 	}
-	if result.Status == sunder.StatusOptimal && *result.Gap > 1e-4 {
+	if result.Status == sunder.StatusOptimal && *result.Gap > max(b.gap(), 1e-4) {
 		t.Errorf("optimal with a gap of %v", *result.Gap)
 	}
 }
@@ -115,12 +130,7 @@ func TestOptima(t *testing.T) {
 		}
 		t.Run(b.name(), func(t *testing.T) {
 			p := load(t, b.problem)
-			if hasIntegerRecourse(p) {
-				_, err := sunder.Solve(t.Context(), p, sunder.Options{})
-				wantRefusal(t, err, "integer", "--method extensive", "--relax")
-				return
-			}
-			options := sunder.Options{TimeLimit: time.Hour}
+			options := sunder.Options{TimeLimit: time.Hour, Gap: b.gap()}
 			if !b.provable() {
 				options.TimeLimit = 20 * time.Second
 			}

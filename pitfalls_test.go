@@ -234,16 +234,22 @@ func TestAProblemWithoutAnOptimumSaysWhy(t *testing.T) {
 func TestIntegerRecourseIsNeverRelaxedInSilence(t *testing.T) {
 	p := twoStage(t, "Minimize\n 3 x + 4 y\nSubject To\n d: x + 2 y >= 0\nGenerals\n y", firstRHS(1, 3))
 	for _, method := range []sunder.Method{
-		sunder.MethodAuto, sunder.MethodSequential, sunder.MethodTree, sunder.MethodDisjunctive, sunder.MethodCuttingPlane,
+		sunder.MethodSequential, sunder.MethodTree, sunder.MethodDisjunctive, sunder.MethodCuttingPlane,
 	} {
 		_, err := sunder.Solve(t.Context(), p, sunder.Options{Method: method})
-		wantRefusal(t, err, `"y"`, "--method extensive", "--relax")
+		wantRefusal(t, err, `"y"`, "--method spatial", "--method extensive", "--relax")
 	}
-	exact := solve(t, p, sunder.Options{Method: sunder.MethodExtensive})
-	if !near(*exact.Objective, 5, 1e-9) {
-		t.Errorf("the extensive form gives %v, want 5", *exact.Objective)
+	for _, method := range []sunder.Method{sunder.MethodInteger, sunder.MethodHull, sunder.MethodLiftProject} {
+		_, err := sunder.Solve(t.Context(), p, sunder.Options{Method: method})
+		wantRefusal(t, err, `"x"`, "--method spatial")
 	}
-	wantCost(t, p, exact)
+	for _, method := range []sunder.Method{sunder.MethodAuto, sunder.MethodSpatial, sunder.MethodDual, sunder.MethodExtensive} {
+		exact := solve(t, p, sunder.Options{Method: method})
+		if !near(*exact.Objective, 5, 1e-4) {
+			t.Errorf("%s gives %v, want 5", method, *exact.Objective)
+		}
+		wantCost(t, p, exact)
+	}
 	relaxed := solve(t, p, sunder.Options{Relax: true})
 	if !near(*relaxed.Objective, 4, 1e-6) || len(relaxed.Warnings) == 0 {
 		t.Errorf("the relaxation gives %v with the warnings %q, want 4 and a warning", *relaxed.Objective, relaxed.Warnings)

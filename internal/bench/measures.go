@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/sunder-opt/sunder"
 )
@@ -25,10 +26,12 @@ func judged(met bool, format string, values ...any) finding {
 }
 
 func measures() []measure {
-	smps := func(name string, samples int) instance { return instance{name, "smps/" + name, samples} }
+	smps := func(name string, samples int) instance {
+		return instance{name: name, path: "smps/" + name, samples: samples}
+	}
 	uflp := func(name string) instance { return instance{name: name, path: "uflp/" + name} }
 	snip := instance{name: "snip:0:3:30"}
-	return append([]measure{
+	return slices.Concat([]measure{
 		againstExtensive(smps("stormG2_1000", 0)),
 		againstExtensive(smps("4node_4096", 0)),
 		againstExtensive(smps("ssn", 1000)),
@@ -53,18 +56,24 @@ func measures() []measure {
 		robustMethods("congested-location-6"),
 		robustMethods("allocation-3"),
 		robustOpen("allocation-9", 1452154),
-	}, riskMeasures()...)
+	}, riskMeasures(), discreteMeasures())
 }
 
 // againstExtensive caps the extensive form at twice the target's ratio, since waiting longer decides nothing.
 func againstExtensive(problem instance) measure {
-	const target, leastCap = 5, 10
+	const target = 5
+	return extensiveRatio(problem, target, 2*target)
+}
+
+// extensiveRatio caps the extensive form at a multiple of the decomposition's time.
+func extensiveRatio(problem instance, target, multiple float64) measure {
+	const leastCap = 10
 	take := func(ctx context.Context, r *runner) (finding, error) {
 		decomposed, err := r.solve(ctx, problem)
 		if err := cmp.Or(err, ended(sunder.StatusOptimal, decomposed)); err != nil {
 			return finding{}, err
 		}
-		limit := max(leastCap, math.Ceil(2*target*decomposed.seconds))
+		limit := max(leastCap, math.Ceil(multiple*decomposed.seconds))
 		_, whole, err := r.compare(ctx, problem, "", fmt.Sprintf("--method extensive --time-limit %.0f", limit))
 		if err := cmp.Or(err, ended(sunder.StatusTimeLimit, whole)); err != nil {
 			return finding{}, err
@@ -77,7 +86,7 @@ func againstExtensive(problem instance) measure {
 		return judged(ratio >= target, layout, ratio, decomposed.seconds, whole.seconds), nil
 	}
 	return measure{"extensive/" + problem.name, "Time against `extensive`, " + problem.title(),
-		fmt.Sprintf("at least %d times faster", target), take}
+		fmt.Sprintf("at least %v times faster", target), take}
 }
 
 func secondWorker(problem instance) measure {

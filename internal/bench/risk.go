@@ -91,7 +91,7 @@ func (r *runner) twoRounds(ctx context.Context, problem instance) (rounds priced
 	defer pool.Close()
 	scenarios := group.Sums{Inner: pool, Blocks: len(plan.Weights), Members: plan.Members}
 	for k := range rounds.costs {
-		near, err := r.solve(ctx, instance{problem.name, problem.path, 20 << k})
+		near, err := r.solve(ctx, instance{name: problem.name, path: problem.path, samples: 20 << k})
 		if err != nil {
 			return rounds, err
 		}
@@ -132,7 +132,7 @@ func (r *pricedRounds) separate(ctx context.Context, risk *model.Risk, scenarios
 }
 
 func riskMeasures() []measure {
-	sample := func(samples int) instance { return instance{"20term", "smps/20term", samples} }
+	sample := func(samples int) instance { return instance{name: "20term", path: "smps/20term", samples: samples} }
 	return []measure{
 		againstExpectation(sample(1000), "cvar,alpha=0.9"),
 		againstExpectation(sample(1000), "wasserstein,radius=10"),

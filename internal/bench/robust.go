@@ -8,13 +8,13 @@ import (
 	"github.com/sunder-opt/sunder"
 )
 
-// robustModel is a model file from the folder beside that of the instances.
-func robustModel(name string) instance {
+// modelFile is a model file from the folder beside that of the instances.
+func modelFile(name string) instance {
 	return instance{name: name, path: "../models/" + name + ".yaml"}
 }
 
 func robustMethods(name string) measure {
-	problem := robustModel(name)
+	problem := modelFile(name)
 	take := func(ctx context.Context, r *runner) (finding, error) {
 		ccg, benders, err := r.compare(ctx, problem,
 			"--method ccg --gap 1e-3 --time-limit 30m", "--method robust-benders --gap 1e-3 --time-limit 30m")
@@ -28,7 +28,7 @@ func robustMethods(name string) measure {
 
 // robustOpen is an instance without a published optimum, which is known to cost at least so much.
 func robustOpen(name string, least float64) measure {
-	problem := robustModel(name)
+	problem := modelFile(name)
 	take := func(ctx context.Context, r *runner) (finding, error) {
 		t, err := r.solve(ctx, problem, "--gap", "1e-3", "--time-limit", "30m")
 		if err := cmp.Or(err, ended(sunder.StatusTimeLimit, t)); err != nil {

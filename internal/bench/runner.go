@@ -22,11 +22,16 @@ type instance struct {
 	name    string
 	path    string // below the folder of instances; empty for SNIP, which is generated
 	samples int
+	// flags go with every solve of it.
+	flags string
 }
 
 func (i instance) title() string {
 	if i.samples > 0 {
 		return fmt.Sprintf("`%s` with %d samples", i.name, i.samples)
+	}
+	if i.flags != "" {
+		return fmt.Sprintf("`%s` with `%s`", i.name, i.flags)
 	}
 	return "`" + i.name + "`"
 }
@@ -101,7 +106,7 @@ func (r *runner) arguments(ctx context.Context, problem instance) ([]string, err
 	if problem.samples > 0 {
 		arguments = append(arguments, "--samples", fmt.Sprint(problem.samples), "--seed", "1")
 	}
-	return arguments, nil
+	return append(arguments, strings.Fields(problem.flags)...), nil
 }
 
 func (r *runner) once(ctx context.Context, arguments []string) (timing, error) {
