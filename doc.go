@@ -1,4 +1,4 @@
-// Package sunder solves two-stage optimisation problems by Benders decomposition, and proves their optima.
+// Package sunder solves two-stage optimisation problems by decomposition, and proves their optima.
 //
 // [Read] loads a problem from SMPS, MPS, LP, UflLib or model files, or a program builds a [model.Problem] itself.
 // [Solve] picks a method and runs it on threads or on worker processes. [Inspect] describes a problem without solving

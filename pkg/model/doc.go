@@ -5,6 +5,9 @@
 //
 //	Constant + Σ first-stage costs + Σ over scenarios of probability × the scenario's optimal second-stage cost.
 //
+// [Disjunction], [Proposition] and [Function] add what is not linear. A [Risk] takes the place of the expectation, and
+// an [Uncertainty] that of the distribution.
+//
 // Probabilities are used as written. Where a scenario changes the constant or a first-stage cost, its difference from
 // the core counts with the scenario's probability. A scenario of probability 0 costs nothing but must be feasible.
 //
