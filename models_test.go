@@ -9,6 +9,7 @@ import (
 	"testing"
 
 	"github.com/sunder-opt/sunder"
+	"github.com/sunder-opt/sunder/internal/cluster/clustertest"
 	"github.com/sunder-opt/sunder/internal/format"
 	"github.com/sunder-opt/sunder/internal/generate"
 	"github.com/sunder-opt/sunder/internal/testfiles"
@@ -37,6 +38,7 @@ func modelOptima(t *testing.T) map[string]float64 {
 
 func TestASmallModelFileReachesItsOptimum(t *testing.T) {
 	optima, folder := modelOptima(t), testfiles.Shared(t, "models")
+	worker := clustertest.WorkerProgram(t)
 	paths, _ := filepath.Glob(filepath.Join(folder, "small", "*.yaml"))
 	for _, name := range strings.Fields("farmer ambiguous-disjunctive convex-mixed robust-location semi-infinite-logic") {
 		paths = append(paths, filepath.Join(folder, name+".yaml"))
@@ -52,11 +54,16 @@ func TestASmallModelFileReachesItsOptimum(t *testing.T) {
 			if p.Linear() {
 				within = 1e-6
 			}
-			result := solve(t, p, sunder.Options{})
-			optimum, feasible := optima[name]
-			if !feasible && result.Status != sunder.StatusInfeasible ||
-				feasible && (result.Status != sunder.StatusOptimal || !near(*result.Objective, optimum, within)) {
-				t.Errorf("got %v, want %v", describe(result), optimum)
+			for _, options := range []sunder.Options{{}, {Workers: 2, WorkerPath: worker}} {
+				result := solve(t, p, options)
+				optimum, feasible := optima[name]
+				if !feasible && result.Status != sunder.StatusInfeasible ||
+					feasible && (result.Status != sunder.StatusOptimal || !near(*result.Objective, optimum, within)) {
+					t.Errorf("%d workers: got %v, want %v", options.Workers, describe(result), optimum)
+				}
+				if result.Method == sunder.MethodExtensive {
+					t.Error("it was not solved by decomposition")
+				}
 			}
 		})
 	}

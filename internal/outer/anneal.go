@@ -247,7 +247,8 @@ func pick[T int32 | entry](random *rand.Rand, from []T) T { return from[random.I
 // annealAgain gives the annealing a share of a long search, whenever that has doubled in length.
 func (t *search) annealAgain(ctx context.Context) error {
 	const firstNodes = 64
-	if nodes := t.best.Nodes; t.rootPoint != nil && nodes >= firstNodes && nodes&(nodes-1) == 0 {
+	if nodes := t.best.Nodes; t.rootPoint != nil && nodes >= max(firstNodes, 2*t.annealed) {
+		t.annealed = nodes
 		return t.anneal(ctx, t.rootPoint, movesPerNode*int(min(nodes, 1<<14)))
 	}
 	return nil

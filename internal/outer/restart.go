@@ -21,7 +21,7 @@ const (
 	restartNodes = 3
 	// dashNodes bounds a search on the tableau, dashRate of whose nodes count as one of the others.
 	dashNodes = 30000
-	dashRate  = 10
+	dashRate  = 100
 	// restartShare is the part of a copy's columns that must be fixed for a copy of the copy.
 	restartShare = 0.25
 	// cutRounds bounds a copy's rounds of cuts at the root. They end after idleRounds that together close less than
@@ -195,6 +195,7 @@ func (t *search) dash(ctx context.Context, n *node) (bool, error) {
 		Constant: t.program.Constant, Gap: t.goal.Gap, Slack: t.goal.Slack, Cutoff: t.cutoff(), Step: t.step, Nodes: nodes,
 		Found: func(z []float64, cost float64) { t.offerWithin(z, cost, t.rootLower, t.rootUpper) },
 	})
+	t.best.Nodes += end.Nodes / dashRate
 	if end.X != nil {
 		t.offerWithin(end.X, end.Objective, t.rootLower, t.rootUpper)
 	}

@@ -82,6 +82,8 @@ type search struct {
 	rootSolve                       int64
 	best                            lp.Optimum
 	open                            queue
+	// annealed is the number of nodes at the latest annealing.
+	annealed int64
 	// discarded is the least bound of all that was given up.
 	discarded float64
 	unbounded bool
