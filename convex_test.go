@@ -84,6 +84,10 @@ func TestNonlinearProblemsAtTheirEdgesReachTheirOptima(t *testing.T) {
     {for_all: {t: [0, 2]}, holds: y1 + t*x1 + t^2*y2 >= sin(t) - 0.5}]`,
 			"scenarios: [{d: 8, e: -1, p: 0.5}, {d: 6, e: 0, p: 1}]\nrisk: {kind: worst}", -3.39871,
 		},
+		"the second stage costs nothing, and lies in one of two discs": {
+			"variables: {x: {upper: 5}}, minimize: x",
+			"variables: {y: {lower: -9}}, disjunctions: [{a: [(x - d)^2 + y^2 <= 0.25], b: [(x - 4)^2 + y^2 <= 1]}]", twoDemands, 3,
+		},
 		"the uncertainty set is a speck within its bounds": {
 			"variables: {x: binary}, minimize: x",
 			"variables: {y: continuous, z: continuous}, minimize: 100*y + z, constraints: [y >= g - h - 2.9, z >= g + 2*h]",

@@ -83,6 +83,7 @@ func (b *benders) Due() bool { return b.options.Keeper.Due() }
 
 func (b *benders) Keep(c *checkpoint.Checkpoint) {
 	c.Work.Rounds, c.Work.OracleCalls = b.Adversary.Rounds, b.Adversary.Work
+	c.Bound = max(c.Bound, b.root.value)
 	c.Scenarios, c.WorstCase = b.Adversary.Scenarios, b.worstAt(c.Incumbent)
 	b.options.Keeper.Keep(c)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sunder-opt/sunder/internal/liftproject"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/outer"
+	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/model"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -135,7 +136,8 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 			value: oracle.Value{Cost: support.Value, Bound: !support.Cut.Feasibility}, cuts: []oracle.Cut{support.Cut},
 			output: support.Spread,
 		}
-		if excess <= accuracy || len(b.flat.Curves) == 0 || !support.Complete || !(support.Value-known < 3*excess*math.Abs(support.Value)) {
+		doubtful := support.Value-known < 3*excess*math.Abs(support.Value)+tolerance.AbsoluteGap
+		if excess <= accuracy || len(b.flat.Curves) == 0 || !support.Complete || !doubtful {
 			return r, support.Complete, nil
 		}
 	}
