@@ -124,7 +124,9 @@ func TestAnObjectiveThatFallsAlongALogarithmIsUnbounded(t *testing.T) {
 func TestANonconvexTermIsRefusedInAScenarioThatNoSolveReaches(t *testing.T) {
 	p := stated(t, "variables: {x: {upper: 9}}, minimize: x, constraints: [x >= 10]",
 		"variables: {y: {upper: 2}}, minimize: d*y^2, constraints: [y + x >= 1]", "scenarios: [{d: 1}, {name: odd, d: -3}]")
-	names := func(message string) bool { return strings.Contains(message, "y^2") && strings.Contains(message, `"odd"`) }
+	names := func(message string) bool {
+		return strings.Contains(message, "y^2") && strings.Contains(message, `"odd"`)
+	}
 	for _, options := range methodsFor(p) {
 		_, err := sunder.Solve(t.Context(), p, options)
 		if refusal, refused := errors.AsType[*model.InputError](err); !refused || !names(refusal.Message) {

@@ -20,12 +20,12 @@ import (
 const (
 	// binaryShare is the part of the columns that must be binary for the moves to say much.
 	binaryShare = 0.7
-	// movesPerBinary is the length of the first run, and movesPerNode that of a later one.
-	movesPerBinary = 50
-	movesPerNode   = 500
+	// movesPerDashNode and movesPerNode are the moves that go with a node on the tableau, and with one of the others.
+	movesPerDashNode = 40
+	movesPerNode     = 500
 	// The temperature falls from hottest to coldest times the mean cost.
-	hottest = 0.25
-	coldest = 0.02
+	hottest = 0.15
+	coldest = 0.04
 )
 
 // none is the option of a choice that sets no column.
@@ -140,7 +140,7 @@ func (a *annealer) addChoice(columns []int32, optional bool) {
 
 // weigh makes a violation by a row's mean coefficient cost more than a mean column can gain.
 func (a *annealer) weigh(meanCost float64) {
-	const margin = 2.5
+	const margin = 2
 	for i, row := range a.rows {
 		sum, count := 0.0, 0.0
 		for k, j := range row.Index {

@@ -171,7 +171,7 @@ func (t *search) strengthenRoot(ctx context.Context, n *node, r Relaxation) (_ R
 		}
 	}
 	if t.disposable {
-		return t.cutRoot(ctx, n, r)
+		return t.workRoot(ctx, n, r)
 	}
 	if t.goal.Start == nil {
 		return r, true, nil

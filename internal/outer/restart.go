@@ -19,8 +19,9 @@ import (
 const (
 	// restartNodes is the size from which a search is worth a copy.
 	restartNodes = 3
-	// dashNodes bounds a search on the tableau, dashRate of whose nodes count as one of the others.
-	dashNodes = 30000
+	// shortDash and longDash bound the searches on the tableau, dashRate of whose nodes count as one of the others.
+	shortDash = 1000
+	longDash  = 30000
 	dashRate  = 100
 	// restartShare is the part of a copy's columns that must be fixed for a copy of the copy.
 	restartShare = 0.25
@@ -42,13 +43,18 @@ func (t *search) restartDue() bool {
 	} else if t.disposable {
 		return false
 	}
+	return !t.disposable || t.shrunk()
+}
+
+// shrunk reports whether enough columns are fixed for another copy.
+func (t *search) shrunk() bool {
 	fixed := 0.0
 	for j := range t.rootLower {
 		if t.rootLower[j] == t.rootUpper[j] {
 			fixed++
 		}
 	}
-	return !t.disposable || fixed > restartShare*float64(len(t.rootLower))
+	return fixed > restartShare*float64(len(t.rootLower))
 }
 
 // fixGlobally fixes the integer columns that, by the root's duals, cannot leave their bound below the cutoff.
@@ -143,18 +149,29 @@ func (t *search) shrink() (small *program.Program, columns []int, structural int
 	return small, columns, structural
 }
 
+// workRoot tries annealing and the tableau, briefly and then for longer, and leaves to cuts what is still open.
+func (t *search) workRoot(ctx context.Context, n *node, r Relaxation) (_ Relaxation, open bool, err error) {
+	t.rootBound, t.rootPoint = n.bound, slices.Clone(r.X)
+	for _, nodes := range [...]int64{shortDash, longDash} {
+		if err := t.anneal(ctx, t.rootPoint, int(nodes)*movesPerDashNode); err != nil {
+			return r, false, err
+		}
+		if r, open, err = t.settle(ctx, n); err != nil || !open {
+			return r, false, err
+		}
+		t.rootBound, t.rootReduced = r.Value, slices.Clone(r.Reduced)
+		if t.fixGlobally(); t.shrunk() {
+			return r, true, nil // a smaller copy follows
+		}
+		if done, err := t.dash(ctx, n, nodes); done || err != nil {
+			return r, false, err
+		}
+	}
+	return t.cutRoot(ctx, n, r)
+}
+
 // cutRoot adds rounds of Gomory, rounding and cover cuts while they pay.
 func (t *search) cutRoot(ctx context.Context, n *node, r Relaxation) (_ Relaxation, open bool, err error) {
-	t.rootBound, t.rootPoint = n.bound, slices.Clone(r.X)
-	if err := t.anneal(ctx, t.rootPoint, movesPerBinary*len(t.cost)); err != nil {
-		return r, false, err
-	}
-	if r, open, err = t.settle(ctx, n); err != nil || !open {
-		return r, false, err
-	}
-	if done, err := t.dash(ctx, n); done || err != nil {
-		return r, false, err
-	}
 	history := []float64{n.bound}
 	for round := range cutRounds {
 		t.basis = t.lp.Basis(t.basis)
@@ -183,8 +200,7 @@ func (t *search) cutRoot(ctx context.Context, n *node, r Relaxation) (_ Relaxati
 }
 
 // dash tries to finish the search on a dense tableau, whose nodes are far cheaper, and reports whether it did.
-func (t *search) dash(ctx context.Context, n *node) (bool, error) {
-	nodes := int64(dashNodes)
+func (t *search) dash(ctx context.Context, n *node, nodes int64) (bool, error) {
 	if t.goal.Nodes > 0 {
 		nodes = min(nodes, dashRate*t.goal.Nodes)
 	}

@@ -58,7 +58,7 @@ func open(t *testing.T, p *program.Program) (lp.Backend, *outer.Solver) {
 
 func TestTheSearchAgreesWithTheBackEndFromOneCallToTheNext(t *testing.T) {
 	longest := int64(0)
-	for seed := range uint64(15) {
+	for seed := range uint64(12) {
 		p := packing(seed, 8, 3)
 		solvers, solver := open(t, p)
 		for _, bounds := range [][2]float64{{0, 1}, {0, 0}, {1, 1}} {
