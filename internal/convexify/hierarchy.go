@@ -93,6 +93,16 @@ func (h *Hierarchy) Close() {
 // Terms returns how many terms the relaxation has.
 func (h *Hierarchy) Terms() int { return len(h.terms) }
 
+// Choices counts the ways to choose the terms of the disjunctions and the other binary columns. Any other integer column
+// counts as binary too, since basic steps split it in two.
+func (h *Hierarchy) Choices() float64 {
+	choices, others := 1.0, len(h.integers)
+	for _, d := range h.source.Disjunctions {
+		choices, others = choices*float64(len(d.Terms)), others-len(d.Terms)
+	}
+	return math.Ldexp(choices, max(0, others))
+}
+
 // Separate bounds the cost at x, with the given columns kept within a box around it. A nil box is their own bounds. It
 // takes basic steps until the support is complete, its value is more than enough, or the relaxation is too large. So
 // +Inf asks for all that can be had, and -Inf for no step.

@@ -89,7 +89,7 @@ func (t *search) settle(ctx context.Context, n *node) (r Relaxation, open bool, 
 		case t.fractionality(r.X) > tolerance.Integrality:
 			return r, true, nil
 		case limits.Rounds > 0 && len(t.program.Curves) > 0:
-			limits = Limits{}
+			limits = Limits{Excess: t.goal.Excess}
 		case t.fractionality(r.X) <= tolerance.Cancellation:
 			if j := t.leaning(r.X); j >= 0 && t.lower[j] < t.upper[j] {
 				return r, true, nil

@@ -30,6 +30,8 @@ type Goal struct {
 	Cutoff    float64
 	// Nodes, if positive, stops the search with the status Limit after that many.
 	Nodes int64
+	// Excess, if positive, is how far outside the curves a solution may lie. The bound is proven all the same.
+	Excess float64
 	// Start, if not nil, suggests values for the integer columns. It need not be feasible.
 	Start []float64
 	// Found, if not nil, is told of each better solution, which it may keep.

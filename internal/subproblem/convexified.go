@@ -31,6 +31,8 @@ const (
 	floorNodes = 2000
 	// mostTerms is the size of hull from which pricing copies is quicker.
 	mostTerms = 12
+	// mostChoices is the size of normal form from which so few terms are not worth trying.
+	mostChoices = 128
 	// mostSupports bounds the earlier cuts that a block keeps.
 	mostSupports = 64
 )
@@ -87,8 +89,10 @@ func bounded(cut oracle.Cut, q *question) reply {
 // closer improves on the best cut so far: by basic steps where they are enough, and then by pricing copies.
 func (b *block) closer(ctx context.Context, q *question, best oracle.Cut) (reply, error) {
 	accuracy := accuracyShare * b.shard.Settings.Gap
+	excess := min(accuracy, looseExcess)
 	if slices.Equal(b.asked, q.x) {
-		accuracy /= 100
+		accuracy, excess = accuracy/100, 0
+		b.samples = slices.DeleteFunc(b.samples, func(s sample) bool { return s.rough })
 	}
 	b.asked = append(b.asked[:0], q.x...)
 	if b.shard.Settings.Way == BasicSteps && b.boxed(q) && !b.sprawling {
@@ -102,7 +106,7 @@ func (b *block) closer(ctx context.Context, q *question, best oracle.Cut) (reply
 			best = r.cuts[0]
 		}
 	}
-	return b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, exactFirst: true})
+	return b.lagrangian(ctx, q, best, effort{pricings: mostPricings, accuracy: accuracy, excess: excess, exactFirst: true})
 }
 
 // boxed reports whether every linking column has finite bounds.
@@ -121,6 +125,9 @@ func (b *block) stepped(ctx context.Context, q *question, known, accuracy float6
 			return r, false, err
 		}
 		b.hierarchy = convexify.New(b.backend, p, convexify.Options{Terms: mostTerms})
+	}
+	if b.hierarchy.Choices() > mostChoices {
+		return r, false, nil
 	}
 	// A point far below the envelope is cut off by a rough approximation of the curves.
 	for excess := roughestExcess; ; excess /= 10 {

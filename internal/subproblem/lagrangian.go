@@ -18,7 +18,6 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/sunder-opt/sunder/internal/lp"
-	"github.com/sunder-opt/sunder/internal/outer"
 	"github.com/sunder-opt/sunder/internal/tolerance"
 	"github.com/sunder-opt/sunder/pkg/oracle"
 )
@@ -42,6 +41,9 @@ type sample struct {
 	z    []float64
 	cost float64
 	ray  bool
+	// choices, if known, are the solution's integer columns. Rough says that it may lie a little outside the curves.
+	choices []float64
+	rough   bool
 }
 
 // effort bounds an ascent.
@@ -51,6 +53,8 @@ type effort struct {
 	nodes int64
 	// accuracy is the relative distance from the envelope that ends it.
 	accuracy float64
+	// excess, if positive, is how far outside the curves a sample may lie.
+	excess float64
 	// exactFirst begins with the cost at the point itself.
 	exactFirst bool
 }
@@ -72,6 +76,8 @@ type ascent struct {
 	lean []float64
 	// mix has the model's latest weight for each of its rows.
 	mix []float64
+	// refuted counts the prices that guesses have refuted since the last search.
+	refuted int
 }
 
 // lagrangian improves on a valid cut.
@@ -111,7 +117,9 @@ func (b *block) wholeLinks(x []float64) bool {
 func (b *block) keepSample(s sample) {
 	for k, old := range b.samples {
 		if old.ray == s.ray && !slices.ContainsFunc(b.linking, func(j int32) bool { return old.z[j] != s.z[j] }) {
-			s.cost = min(s.cost, old.cost)
+			if old.cost < s.cost {
+				s = old
+			}
 			b.samples = slices.Delete(b.samples, k, k+1)
 			break
 		}
@@ -195,6 +203,11 @@ func (a *ascent) climb(ctx context.Context, cost float64) error {
 		}
 		grow := confined
 		if promise-height > slack {
+			if refuted, err := a.refute(ctx, prices, height+survivingShare*(promise-height)); err != nil {
+				return err
+			} else if refuted {
+				continue
+			}
 			pricings++
 			known := len(a.rows)
 			if err := a.price(ctx, prices, max(slack/2, min(promise-height, math.Abs(height))/20)); err != nil {
@@ -265,60 +278,10 @@ func (a *ascent) propose(ctx context.Context, steps []float64) (prices []float64
 	return slices.Clone(solution.X[:len(steps)]), promise, held > tolerance.Violation*(1+math.Abs(promise)), nil
 }
 
-// price solves the block at the prices to within slack, and learns from its bound and from its solutions.
-func (a *ascent) price(ctx context.Context, prices []float64, slack float64) error {
-	solver, err := a.freed(ctx, a.q.lower, a.q.upper)
-	if err != nil {
-		return err
-	}
-	cut := oracle.Cut{}
-	for k, j := range a.linking {
-		if solver.SetCost(int(j), -prices[k]); prices[k] != 0 {
-			cut.Index, cut.Slope = append(cut.Index, j), append(cut.Slope, prices[k])
-		}
-	}
-	for j := a.flat.Given; j < len(a.flat.Cost); j++ {
-		solver.SetCost(j, a.weight*a.flat.Cost[j])
-	}
-	optimum, err := a.optimize(ctx, solver, outer.Goal{
-		Slack: slack, Nodes: a.nodes, Found: func(z []float64, _ float64) { a.learn(z, false) },
-	})
-	switch {
-	case err != nil:
-		return err
-	case optimum.Status == lp.Infeasible:
-		a.best = oracle.Cut{Feasibility: true, Constant: 1}
-	case optimum.Status == lp.Unbounded:
-		r, err := solver.Relax(ctx, outer.Limits{})
-		if err == nil && r.Status == lp.Unbounded {
-			a.learn(r.Ray, true)
-		}
-		return err
-	default:
-		if cut.Constant = optimum.Bound - (1-a.weight)*a.flat.Constant; cut.At(a.q.x) > a.best.At(a.q.x) {
-			a.best, a.centre = cut, prices
-		}
-	}
-	return nil
-}
-
-// learn takes a solution or a ray of the block's program as a sample.
-func (a *ascent) learn(z []float64, ray bool) {
-	s := sample{z: slices.Clone(z[:a.flat.Given]), cost: floats.Dot(a.flat.Cost, z[:len(a.flat.Cost)]), ray: ray}
-	if !ray {
-		s.cost += a.flat.Constant
-	}
-	same := func(old sample) bool { return old.ray == ray && old.cost <= s.cost && slices.Equal(old.z, s.z) }
-	if !slices.ContainsFunc(a.rows, same) {
-		a.keepSample(s)
-		a.add(s)
-	}
-}
-
 // separateHull looks for a feasibility cut, with prices of at most 1. Failing that, it has found samples around the
 // point.
 func (a *ascent) separateHull(ctx context.Context) error {
-	f, err := a.newAscent(a.q, oracle.Cut{}, 0, a.effort)
+	f, err := a.newAscent(a.q, oracle.Cut{}, 0, effort{pricings: a.pricings, nodes: a.nodes})
 	if err != nil {
 		return err
 	}

@@ -37,7 +37,7 @@ func (it *iterate) copyFrom(from *iterate) {
 	it.objective = from.objective
 }
 
-// artificial remembers the true bounds of an x that was boxed.
+// artificial remembers the true bounds of a constraint that was boxed.
 type artificial struct {
 	id           int
 	lower, upper float64
@@ -177,9 +177,10 @@ func (s *simplex) chooseSide(id int) bool {
 	return true
 }
 
-// box gives an x the bound that its multiplier needs, far away, and reports whether it could.
+// box gives an x the bound that its multiplier needs, far away, and reports whether it could. Without epigraph columns
+// a row gets one too, so that a change of costs needs no general solver.
 func (s *simplex) box(id int) bool {
-	if id >= s.n {
+	if id >= s.n && s.blocks > 0 {
 		return false
 	}
 	s.boxed = append(s.boxed, artificial{id, s.lower[id], s.upper[id]})
