@@ -30,6 +30,8 @@ const (
 	foresightGain     = 0.1
 	// mostGrants bounds the blocks' first stages that are priced in a round.
 	mostGrants = 3
+	// mostRebate bounds the part of the first stage's cost that no block bears.
+	mostRebate = 0.01
 )
 
 // Wish asks for the least of a block's cost and its share of the first stage's: to within Slack, and only if that is
@@ -58,6 +60,8 @@ type bargain struct {
 	first   float64
 	costs   []float64
 	granted [][]float64
+	// relaxedFirst is the first stage's cost in the root's relaxation.
+	relaxedFirst float64
 	// overtaxed says that a block's search has ended at its limit.
 	overtaxed bool
 }
@@ -66,7 +70,7 @@ type bargain struct {
 func (t *tree) foresee(ctx context.Context, reached verdict) (verdict, error) {
 	t.proveRoot(reached)
 	weights := t.problem.Weights
-	b := &bargain{tree: t, options: make([][]option, len(weights))}
+	b := &bargain{tree: t, options: make([][]option, len(weights)), relaxedFirst: t.firstStageCost(t.relaxation.x)}
 	for block, weight := range weights {
 		if weight > 0 {
 			b.blocks = append(b.blocks, block)
@@ -175,7 +179,7 @@ func (b *bargain) firstWishes(bound float64) (wishes []Wish) {
 	slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(shares[i], shares[j]) })
 	for _, block := range b.blocks {
 		if block == order[0] || block == order[len(order)/2] || block == order[len(order)-1] {
-			wishes = append(wishes, Wish{block, shares[block], foresightShare * b.slack(bound), math.Inf(1)})
+			wishes = append(wishes, Wish{block, (1 - mostRebate) * shares[block], foresightShare * b.slack(bound), math.Inf(1)})
 		}
 	}
 	return wishes
@@ -197,6 +201,8 @@ func (b *bargain) wishes() []Wish {
 		}
 	}
 	shares := make([]float64, len(b.costs))
+	// At a mean of exactly 1 the first stage's cost would cancel in the LP, whose optimum would then say nothing.
+	mean := 1 - min(mostRebate, foresightShare/4*slack/math.Abs(b.first-b.relaxedFirst))
 	const widest, halvings = 8.0, 30
 	for k, scale, step := 0, widest/2, widest/4; k < halvings; k, step = k+1, step/2 {
 		for _, block := range b.blocks {
@@ -204,7 +210,7 @@ func (b *bargain) wishes() []Wish {
 				shares[block] = min(max(scale*proportions[block], most[block]), least[block])
 			}
 		}
-		scale += math.Copysign(step, 1-floats.Dot(b.problem.Weights, shares))
+		scale += math.Copysign(step, mean-floats.Dot(b.problem.Weights, shares))
 	}
 	wishes := make([]Wish, len(b.blocks))
 	for k, block := range b.blocks {

@@ -100,6 +100,12 @@ func (t *tree) settleWhole(ctx context.Context, bound float64) (reached verdict,
 		return reached, false, nil
 	}
 	x := t.rounded(r.x)
+	if t.convexifies() && !t.whole(r.x) {
+		// No spatial split mends a point that rounding has moved out of the first stage.
+		if suspect := t.brokenRow(x); suspect != nil {
+			return verdict{bound: bound, open: true, suspect: suspect}, true, nil
+		}
+	}
 	var priced pricing
 	if t.relaxationPays() {
 		if priced, err = t.price(ctx, t.atOptimum(x)); err != nil {
