@@ -137,3 +137,38 @@ func TestANonconvexTermIsRefusedInAScenarioThatNoSolveReaches(t *testing.T) {
 		}
 	}
 }
+
+func TestASmallObjectiveIsAsExactAsALargeOne(t *testing.T) {
+	p := stated(t, "variables: {x: {upper: 4}}, minimize: 1e-6*x",
+		"variables: {y: {upper: 4}}, minimize: 1e-6*y^2, constraints: [y + x >= 0.7*d]", twoDemands)
+	for _, options := range methodsFor(p) {
+		if result := solve(t, p, options); result.Status != sunder.StatusOptimal || math.Abs(*result.Objective-1.6e-6) > 2e-9 {
+			t.Errorf("%s: got %v", options.Method, describe(result))
+		}
+	}
+}
+
+// The spike is a millionth wide, in a term of a disjunction: x ≥ 5.3 under it, and the other term costs 5.
+func TestEveryReformulationFindsASpikeThatAGridWouldMiss(t *testing.T) {
+	p := stated(t, "variables: {x: {upper: 9}}, minimize: x", `variables: {y: {upper: 5}}, minimize: y, disjunctions: [{
+  spiked: [{for_all: {t: [0, 1]}, holds: x >= 5*exp(-1e12*(t - 0.31234567)^2) + t}], plain: [y >= 5]}]`, twoDemands)
+	for _, options := range methodsFor(p) {
+		for _, options.Reformulation = range []sunder.Reformulation{
+			sunder.ReformulationHull, sunder.ReformulationBigM, sunder.ReformulationBigMFree,
+		} {
+			if result := solve(t, p, options); result.Status != sunder.StatusOptimal || !near(*result.Objective, 5, 1e-4) {
+				t.Errorf("%s, %s: got %v", options.Method, options.Reformulation, describe(result))
+			}
+		}
+	}
+}
+
+func TestARobustProgramOverBinariesAndListedValuesReachesItsOptimum(t *testing.T) {
+	p := stated(t, `variables: {x: binary, y: binary, z: {values: [0, 1.5, 4]}}, maximize: 3*x + 2*y + z,
+  constraints: [{for_all: {t: [0, 1]}, holds: (x + t*y + z/2)^2 <= 7.6}]`, "", "")
+	for _, options := range methodsFor(p) {
+		if result := solve(t, p, options); result.Status != sunder.StatusOptimal || !near(*result.Objective, 6.5, 1e-6) {
+			t.Errorf("%s: got %v", options.Method, describe(result))
+		}
+	}
+}

@@ -62,12 +62,23 @@ func LiftCost(f *model.Function, sign float64, space Space) (Lifting, error) {
 	if err != nil {
 		return Lifting{}, err
 	}
-	sum := l.lift(whole.scaled(sign), 1)
+	sum := l.lift(whole.scaled(sign), magnification(whole))
 	l.out.Cost, l.out.Constant = sum.between(0, 0), sum.constant.Lo
 	return l.out, nil
 }
 
+// magnification is the factor that brings a cost's largest possible term up to 1, since the curves' tolerance is absolute.
+func magnification(cost form) float64 {
+	largest := 1 / mostMagnification
+	for k := range cost.atoms {
+		largest = max(largest, cost.atoms[k].values.Scale(cost.atoms[k].by.Lo).Size())
+	}
+	return max(1, 1/largest)
+}
+
 const (
+	// mostMagnification keeps a column's cost within what an LP can tell from none.
+	mostMagnification = 1e5
 	// mostShares limits the parts into which a constraint's allowance is divided, to what an LP can still resolve.
 	mostShares = 8
 	// longestArgument is the most terms that are repeated in every cut. A longer argument gets a column.
