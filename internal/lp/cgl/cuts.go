@@ -32,10 +32,17 @@ func Cuts(p *lp.Problem, basis lp.Basis, options Options) ([]lp.Row, error) {
 		return nil, fmt.Errorf("a basis of %d states does not fit %d columns and %d rows",
 			len(basis), len(p.Cost), len(p.Rows))
 	}
+	if !p.HasIntegers() {
+		return nil, nil
+	}
+	units := unitsOf(p)
+	if units != nil {
+		p = inUnits(p, units)
+	}
 	m := mirror.New(p)
 	m.SetBasis(basis)
 	m.DeleteFreeRows() // Cgl takes them for equations
-	if !p.HasIntegers() || !m.HasEntries() {
+	if !m.HasEntries() {
 		return nil, nil
 	}
 	if options.MaxSupport <= 0 {
@@ -44,7 +51,7 @@ func Cuts(p *lp.Problem, basis lp.Basis, options Options) ([]lp.Row, error) {
 	x := make([]float64, len(p.Cost))
 	var cuts []lp.Row
 	for _, cut := range generate(m, wholeColumns(p), options, x) {
-		if makeSafe(&cut, m, x) && len(cut.Index) <= options.MaxSupport {
+		if makeSafe(&cut, m, x) && len(cut.Index) <= options.MaxSupport && (units == nil || fromUnits(&cut, units)) {
 			cuts = append(cuts, cut)
 		}
 	}
