@@ -88,6 +88,10 @@ func TestNonlinearProblemsAtTheirEdgesReachTheirOptima(t *testing.T) {
 			"variables: {x: {upper: 5}}, minimize: x",
 			"variables: {y: {lower: -9}}, disjunctions: [{a: [(x - d)^2 + y^2 <= 0.25], b: [(x - 4)^2 + y^2 <= 1]}]", twoDemands, 3,
 		},
+		"an exponential is huge within the bounds": {
+			"variables: {x: {upper: 100}}, minimize: -x",
+			"variables: {y: {upper: 1000}}, minimize: exp(y), constraints: [y >= x - 10*d]", twoDemands, -8.5 - math.Ln2,
+		},
 		"the uncertainty set is a speck within its bounds": {
 			"variables: {x: binary}, minimize: x",
 			"variables: {y: continuous, z: continuous}, minimize: 100*y + z, constraints: [y >= g - h - 2.9, z >= g + 2*h]",

@@ -204,6 +204,15 @@ func (j *job) flattens() (found bool) {
 	return found
 }
 
+// explodes reports whether the problem has an exponential. A trust region around a poor first point would have nothing
+// but cuts that are too steep for an LP.
+func (j *job) explodes() (found bool) {
+	for k := range j.problem.Functions {
+		j.problem.Functions[k].Walk(func(e *model.Expression) { found = found || e.Operator == model.OpExp })
+	}
+	return found
+}
+
 // mostDiagnosed bounds the scenarios of an extensive form that is only a second opinion.
 const mostDiagnosed = 1000
 

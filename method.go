@@ -176,7 +176,7 @@ func (j *job) stabilization() master.Stabilization {
 	case StabilizationTrustRegion:
 		return master.TrustRegion
 	}
-	if p := j.masterProblem(); p.First.HasIntegers() || len(p.Curves) > 0 {
+	if p := j.masterProblem(); p.First.HasIntegers() || len(p.Curves) > 0 || j.explodes() {
 		return master.InOut
 	}
 	return master.TrustRegion
