@@ -34,7 +34,7 @@ type Options struct {
 	// Entries is the size of the relaxation's matrix from which no basic step is taken.
 	Entries int
 	// Terms, if positive, is the number of terms from which none is taken either.
-Terms int
+	Terms int
 	// Excess is how far outside the curves a solution may stay.
 	Excess float64
 	// Margin is how far the value must exceed what is enough, relative to it, for the steps to end early.
