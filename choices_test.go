@@ -40,13 +40,12 @@ func rewritten(t *testing.T, p *model.Problem) *model.Problem {
 	return p
 }
 
-func wantOptimum(t *testing.T, p *model.Problem, options sunder.Options, want float64) *sunder.Result {
+func wantOptimum(t *testing.T, p *model.Problem, options sunder.Options, want float64) {
 	t.Helper()
 	result := solve(t, p, options)
 	if result.Status != sunder.StatusOptimal || !near(*result.Objective, want, 1e-7) {
 		t.Fatalf("%+v: got %v, want %v", options, describe(result), want)
 	}
-	return result
 }
 
 // charged has probabilities that sum to 0.98. Its best x is 4.
@@ -209,4 +208,16 @@ func TestDiscreteRecourseResumesFromAnyCheckpointOfAnyMethod(t *testing.T) {
 			compareRoughly(t, p, options.Method, solve(t, p, options), reference)
 		}
 	})
+}
+
+func TestAnOddSumOfEvenTermsWithoutBoundsEndsAsInfeasible(t *testing.T) {
+	const text = `version: 1
+first_stage: {variables: {x: binary}, minimize: x}
+second_stage: {variables: {y: integer, z: integer}, minimize: y, constraints: [4*y - 6*z + c*x = d]}
+scenarios: [{d: 2, c: 2}, {d: 3, c: C}]`
+	never := modelOf(t, strings.Replace(text, "C", "2", 1))
+	if result := solve(t, never, limited(sunder.Options{})); result.Status != sunder.StatusInfeasible {
+		t.Errorf("got %v", describe(result))
+	}
+	wantOptimum(t, modelOf(t, strings.Replace(text, "C", "1", 1)), limited(sunder.Options{}), 2)
 }

@@ -127,6 +127,9 @@ func (s *Solver) setIntegerBounds(lower, upper []float64) {
 }
 
 func (t *search) run(ctx context.Context) error {
+	if t.indivisible() {
+		return nil
+	}
 	t.open = queue{{bound: math.Inf(-1)}}
 	for len(t.open) > 0 && t.open[0].bound < t.cutoff() && !t.unbounded {
 		n := heap.Pop(&t.open).(node)
