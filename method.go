@@ -88,16 +88,11 @@ func (j *job) chooseForDiscreteRecourse(ctx context.Context) error {
 	}
 	switch j.method {
 	case MethodAuto:
-		j.method, j.reason = able, "the second stage has "+choice+", and depends on binary columns only"
+		j.reason = "the second stage has " + choice + ", and depends on binary columns only"
 		if mixed {
 			j.reason = fmt.Sprintf("the second stage has %s, and depends on %q, which is not binary", choice, link)
-			if g.boxed() && !j.smallNormalForm(ctx) {
-				j.method, j.reason = MethodDual, j.reason+"; its normal form is too large for basic steps"
-			}
-		} else if g.Disjunction != "" && cmp.Or(j.options.Reformulation, ReformulationAuto) == ReformulationAuto &&
-			j.smallNormalForm(ctx) {
-			j.method, j.reason = MethodHull, j.reason+"; its normal form is small"
 		}
+		j.method = j.quickestForDiscreteRecourse(ctx, able)
 	case MethodSpatial:
 	case MethodInteger, MethodHull, MethodLiftProject:
 		if mixed {
@@ -109,6 +104,21 @@ func (j *job) chooseForDiscreteRecourse(ctx context.Context) error {
 			"use --method %s or --method extensive, or --relax for the relaxation", choice, able)
 	}
 	return j.requireListable()
+}
+
+// quickestForDiscreteRecourse returns a method that is known to be quicker on this class than the able one, or that.
+func (j *job) quickestForDiscreteRecourse(ctx context.Context, able Method) Method {
+	g, automatic := j.general, cmp.Or(j.options.Reformulation, ReformulationAuto) == ReformulationAuto
+	switch {
+	case able == MethodInteger && g.Disjunction != "" && automatic && j.smallNormalForm(ctx):
+		j.reason += "; its normal form is small"
+		return MethodHull
+	case able == MethodSpatial && j.problem.Linear() && g.boxed() && !j.smallNormalForm(ctx):
+		j.reason += "; it is linear, and has too many choices for basic steps"
+		return MethodDual
+	default:
+		return able
+	}
 }
 
 // smallNormalForm reports whether the core's hull is an LP that solves faster than a search would.
