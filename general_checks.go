@@ -233,3 +233,22 @@ func (j *job) explainTrouble(ctx context.Context, outcome *master.Outcome) {
 			"bound its variables")
 	}
 }
+
+// levelled is the size from which a logarithm or a root is so flat that an LP may take it for level.
+const levelled = 1e7
+
+// distrustFarOptimum withdraws an optimum that lies far out along a column with no bound, where a cost that falls ever
+// more slowly may go on falling.
+func (j *job) distrustFarOptimum(outcome *master.Outcome) {
+	if !j.flattens() || outcome.Status != master.Optimal {
+		return
+	}
+	first := j.general.first
+	for k, name := range j.first.Names {
+		if v := outcome.X[k]; v > levelled && math.IsInf(first.Upper[k], 1) || v < -levelled && math.IsInf(first.Lower[k], -1) {
+			outcome.Status, outcome.Bound = master.Numerical, math.Inf(-1)
+			outcome.Message = fmt.Sprintf("%q has reached %.3g, where a logarithm or root is too flat to tell whether the "+
+				"objective goes on improving; give it a bound, or larger units", name, v)
+		}
+	}
+}

@@ -54,7 +54,9 @@ func (b benchmark) gap() float64 {
 
 // corrections has the optima of the files whose published values belong to other data. docs/performance.md has the
 // evidence.
-func corrections() map[string]float64 { return map[string]float64{"instances/smps/sizes3": 226191.40} }
+func corrections() map[string]float64 {
+	return map[string]float64{"instances/smps/sizes3": 226191.40, "models/planning-9.yaml": 807.55}
+}
 
 func benchmarks(t *testing.T) []benchmark {
 	t.Helper()
