@@ -34,6 +34,8 @@ const (
 	promisingShare = 0.5
 	// relaxedShare is the part of a node's gap below which relaxed cuts make way for convexified ones.
 	relaxedShare = 0.05
+	// sparingStrides is the rise from which a shard spares its remaining blocks. With less, the shards' work is uneven.
+	sparingStrides = 8
 	// convexifiedShare is the part of a node's gap that convexified cuts must be able to close for more to be asked.
 	convexifiedShare = 0.15
 )
@@ -80,7 +82,7 @@ func (t *tree) closeIn(ctx context.Context, x []float64, bound float64) (priced 
 	if t.convexifies() {
 		point.Query = oracle.Convexified
 		if t.incumbent != nil {
-			point.Inputs = slices.Repeat([][]float64{{2 * t.stride(bound)}}, len(point.T))
+			point.Inputs = slices.Repeat([][]float64{{sparingStrides * t.stride(bound)}}, len(point.T))
 		}
 		if hull, err = t.ask(ctx, point, t.region); err != nil {
 			return hull, false, err
