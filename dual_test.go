@@ -107,3 +107,10 @@ func TestDualDoesNotDependOnUnits(t *testing.T) {
 		}
 	})
 }
+
+func TestDualTakesNoHugeCostForAProofOfInfeasibility(t *testing.T) {
+	p := stated(t, "variables: {x: {upper: 10}}, minimize: 1e14*x", "variables: {y: {lower: 1, upper: 5}}, minimize: y^2/x", "")
+	if result := solve(t, p, byDual()); result.Status != sunder.StatusNumerical {
+		t.Errorf("got %v", describe(result))
+	}
+}

@@ -210,6 +210,10 @@ func (s *search) conclude(ctx context.Context, cause error) (master.Outcome, err
 	switch {
 	case cause != nil && !stopped && !errors.Is(cause, errNodeLimit) && !errors.Is(cause, lp.ErrNumerical):
 		return outcome, cause
+	case math.IsInf(s.state.Bound, 1) && floats.Norm(s.First.Cost, math.Inf(1)) > tolerance.CostInRow:
+		outcome.Status, outcome.Bound, outcome.RootBound = master.Numerical, math.Inf(-1), math.Inf(-1)
+		outcome.Message = "no solution was found, but with costs this large that proves nothing; rescale the objective, " +
+			"or use --method spatial"
 	case math.IsInf(s.state.Bound, 1) && s.blocking == "":
 		outcome.Status, outcome.Message = master.Infeasible, "no first stage meets the constraints"
 	case math.IsInf(s.state.Bound, 1):

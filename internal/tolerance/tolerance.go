@@ -82,3 +82,6 @@ const (
 	// Divergence is how far a worst distribution's divergence may miss the radius, relative to the size of its terms.
 	Divergence = 1e-13
 )
+
+// CostInRow is the size of cost from which a row that sums it up can make a feasible LP look infeasible.
+const CostInRow = 1e10
