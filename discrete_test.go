@@ -97,3 +97,12 @@ func TestConvexRecourseAgreesWithTheExtensiveForm(t *testing.T) {
 	agreeOnExtras(t, testproblem.Extras{Curves: true},
 		named(sunder.MethodSequential, sunder.MethodTree, sunder.MethodDisjunctive)...)
 }
+
+func TestSpatialFindsTheFeasiblePointThatAnUnboundedScenarioNeeds(t *testing.T) {
+	const seed = 2115
+	p := testproblem.Complicate(testproblem.Draw(seed, testproblem.Shape{}), seed, testproblem.Extras{Disjunctions: true})
+	p.Risk = &model.Risk{Kind: model.Moments, Tolerance: 0.2}
+	if result := solve(t, p, limited(sunder.Options{Method: sunder.MethodSpatial})); result.Status != sunder.StatusUnbounded {
+		t.Errorf("got %v", describe(result))
+	}
+}

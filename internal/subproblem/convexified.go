@@ -33,6 +33,8 @@ const (
 	mostTerms = 12
 	// mostChoices is the size of normal form from which so few terms are not worth trying.
 	mostChoices = 128
+	// mostStalls is how often parametric cuts may stall before a block leaves its points to the exact search.
+	mostStalls = 2
 	// mostSupports bounds the earlier cuts that a block keeps.
 	mostSupports = 64
 )
@@ -43,8 +45,10 @@ type envelope struct {
 	samples  []sample
 	supports []support
 	// asked is the latest point, which is convexified more exactly if it comes again.
-	asked      []float64
-	hierarchy  *convexify.Hierarchy
+	asked     []float64
+	hierarchy *convexify.Hierarchy
+	// stalls counts the points that parametric cuts have failed to settle.
+	stalls     int
 	parametric *liftproject.Convexifier
 }
 
@@ -68,11 +72,13 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 		return bounded(best, q), nil
 	}
 	r, err := b.relaxed(ctx, q)
-	if err != nil || !r.value.Bound || math.IsInf(r.value.Cost, 0) || spared {
+	switch lifting := b.shard.Settings.Way == LiftProject; {
+	case err != nil || !r.value.Bound || spared, lifting && (math.IsInf(r.value.Cost, -1) || b.stalls >= mostStalls):
 		return r, err
-	}
-	if b.shard.Settings.Way == LiftProject {
+	case lifting:
 		return b.refined(ctx, q)
+	case math.IsInf(r.value.Cost, -1):
+		return b.feasibleAtAll(ctx, q, r)
 	}
 	best := b.highestSupport(q, r.cuts[0])
 	if r, err = b.closer(ctx, q, best); err == nil && !math.IsInf(q.estimate, 0) {
@@ -84,6 +90,19 @@ func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 
 func bounded(cut oracle.Cut, q *question) reply {
 	return reply{value: oracle.Value{Cost: cut.At(q.x), Bound: true}, cuts: []oracle.Cut{cut}}
+}
+
+// feasibleAtAll looks for a feasibility cut of a block whose cost has no lower limit, and otherwise keeps its reply.
+func (b *block) feasibleAtAll(ctx context.Context, q *question, unbounded reply) (reply, error) {
+	a, err := b.newAscent(q, oracle.Cut{}, 0, effort{pricings: mostPricings})
+	if err != nil {
+		return reply{}, err
+	}
+	defer a.model.Close()
+	if err := a.separateHull(ctx); err != nil || !a.best.Feasibility {
+		return unbounded, err
+	}
+	return reply{value: oracle.Value{Cost: math.Inf(1)}, cuts: []oracle.Cut{a.best}}, nil
 }
 
 // closer improves on the best cut so far: by basic steps where they are enough, and then by pricing copies.
@@ -155,7 +174,10 @@ func (b *block) refined(ctx context.Context, q *question) (reply, error) {
 	if b.parametric == nil {
 		b.parametric = liftproject.New(b.backend, b.fixed, b.flat, b.shard.Template.First.Rows)
 	}
-	r, _, err := b.parametric.Refine(ctx, q.x, math.Inf(1))
+	r, whole, err := b.parametric.Refine(ctx, q.x, math.Inf(1))
+	if !whole {
+		b.stalls++
+	}
 	if err != nil {
 		return reply{}, err
 	}
