@@ -143,7 +143,7 @@ func cbc(t task) ([]string, error) {
 func scip(first ...string) func(task) ([]string, error) {
 	return func(t task) (arguments []string, _ error) {
 		for _, command := range slices.Concat(first, []string{
-			"set lp threads 1", fmt.Sprint("set limits gap ", t.gap), fmt.Sprint("set limits time ", t.seconds),
+			"set lp advanced threads 1", fmt.Sprint("set limits gap ", t.gap), fmt.Sprint("set limits time ", t.seconds),
 			"read " + filepath.Base(t.file), // the folder's name may hold a space
 			"optimize", "quit"}) {
 			arguments = append(arguments, "-c", command)
