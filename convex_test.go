@@ -4,8 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -20,15 +18,7 @@ func stated(t *testing.T, first, second, rest string) *model.Problem {
 	if second != "" {
 		text += fmt.Sprintf("second_stage: {%s}\n%s\n", second, rest)
 	}
-	path := filepath.Join(t.TempDir(), "model.yaml")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	p, err := sunder.Read(t.Context(), path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
+	return modelOf(t, text)
 }
 
 const twoDemands = "scenarios: [{d: 1}, {d: 3}]"

@@ -1,8 +1,6 @@
 package sunder_test
 
 import (
-	"os"
-	"path/filepath"
 	"testing"
 
 	"github.com/sunder-opt/sunder"
@@ -16,15 +14,7 @@ func drawLayout(t *testing.T, size generate.ConstrainedLayout) *model.Problem {
 	if err != nil {
 		t.Fatal(err)
 	}
-	path := filepath.Join(t.TempDir(), "layout.yaml")
-	if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
-		t.Fatal(err)
-	}
-	p, err := sunder.Read(t.Context(), path)
-	if err != nil {
-		t.Fatal(err)
-	}
-	return p
+	return modelOf(t, text)
 }
 
 func TestWaitAndSeeCutsKeepTheOptimumOfALayout(t *testing.T) {

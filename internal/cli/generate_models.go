@@ -2,8 +2,6 @@ package cli
 
 import (
 	"context"
-	"fmt"
-	"os"
 	"path/filepath"
 	"slices"
 
@@ -44,25 +42,11 @@ func writeModel(ctx context.Context, content, out string) error {
 
 // prepareModelFolder is prepareFolder for a model file, which any other problem in the folder would be read before.
 func prepareModelFolder(folder string) error {
-	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
-		return &model.InputError{File: folder, Message: "is a file; name a folder, or end the name in .yaml"}
-	}
-	if err := os.MkdirAll(folder, 0o777); err != nil {
-		return unusable(folder, "make the folder", err)
-	}
-	entries, err := os.ReadDir(folder)
-	if err != nil {
-		return unusable(folder, "read", err)
-	}
-	for _, entry := range entries {
-		_, extension, _ := splitName(entry.Name())
-		isProblem := namesFormat(entry.Name()) || slices.Contains([]string{".cor", ".core"}, extension)
-		if isProblem && entry.Name() != generatedStem+".yaml" {
-			return &model.InputError{File: folder,
-				Message: fmt.Sprintf("already holds another problem (%s); name a new folder", entry.Name())}
-		}
-	}
-	return nil
+	return claimFolder(folder, "name a folder, or end the name in .yaml", func(name string) bool {
+		_, extension, _ := splitName(name)
+		isProblem := namesFormat(name) || slices.Contains([]string{".cor", ".core"}, extension)
+		return isProblem && name != generatedStem+".yaml"
+	})
 }
 
 func layoutCommand() *cobra.Command {

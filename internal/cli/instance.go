@@ -48,8 +48,18 @@ func writeInstanceFolder(ctx context.Context, problem *model.Problem, folder str
 
 // prepareFolder makes the folder, or checks that an instance added to it would be its only problem.
 func prepareFolder(folder string) error {
+	return claimFolder(folder, "name a folder to write the SMPS files in", func(name string) bool {
+		stem, extension, packing := splitName(name)
+		isSMPS := slices.Contains([]string{".smps", ".cor", ".core", ".tim", ".time", ".sto", ".stoch"}, extension)
+		return isSMPS && stem+packing != generatedStem
+	})
+}
+
+// claimFolder makes the folder, or checks that it holds no file of another problem. The remedy is for a folder that
+// turns out to be a file.
+func claimFolder(folder, remedy string, foreign func(name string) bool) error {
 	if info, err := os.Stat(folder); err == nil && !info.IsDir() {
-		return &model.InputError{File: folder, Message: "is a file; name a folder to write the SMPS files in"}
+		return &model.InputError{File: folder, Message: "is a file; " + remedy}
 	}
 	if err := os.MkdirAll(folder, 0o777); err != nil {
 		return unusable(folder, "make the folder", err)
@@ -59,9 +69,7 @@ func prepareFolder(folder string) error {
 		return unusable(folder, "read", err)
 	}
 	for _, entry := range entries {
-		stem, extension, packing := splitName(entry.Name())
-		isSMPS := slices.Contains([]string{".smps", ".cor", ".core", ".tim", ".time", ".sto", ".stoch"}, extension)
-		if isSMPS && stem+packing != generatedStem {
+		if foreign(entry.Name()) {
 			return &model.InputError{File: folder,
 				Message: fmt.Sprintf("already holds another problem (%s); name a new folder", entry.Name())}
 		}

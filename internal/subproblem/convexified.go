@@ -68,8 +68,10 @@ type support struct {
 // convexified returns a cut that comes close to the convex envelope within the box.
 func (b *block) convexified(ctx context.Context, q *question) (reply, error) {
 	spared := len(q.input) > 0 && b.gained > q.input[0]*b.shard.Share
-	if best := b.highestSupport(q, oracle.Cut{Constant: math.Inf(-1)}); spared && !math.IsInf(best.Constant, -1) {
-		return bounded(best, q), nil
+	if spared {
+		if best := b.highestSupport(q, oracle.Cut{Constant: math.Inf(-1)}); !math.IsInf(best.Constant, -1) {
+			return bounded(best, q), nil
+		}
 	}
 	r, err := b.relaxed(ctx, q)
 	switch lifting := b.shard.Settings.Way == LiftProject; {
@@ -190,11 +192,11 @@ func (b *block) strengthened(ctx context.Context, q *question) (reply, error) {
 	if err != nil || math.IsInf(plain.value.Cost, 0) || b.idle >= mostIdle {
 		return plain, err
 	}
-	accuracy := b.shard.Settings.Gap
-	best := b.highestSupport(q, plain.cuts[0])
 	if b.shard.Settings.Way == BasicSteps {
 		return b.floor(ctx, q, plain)
 	}
+	accuracy := b.shard.Settings.Gap
+	best := b.highestSupport(q, plain.cuts[0])
 	r, err := b.lagrangian(ctx, q, best, effort{pricings: briefPricings, nodes: briefNodes, accuracy: accuracy})
 	if b.idle++; r.value.Cost-best.At(q.x) > 10*accuracy*math.Abs(r.value.Cost) {
 		b.idle = 0

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/sunder-opt/sunder/internal/group"
 	"github.com/sunder-opt/sunder/internal/lp"
 	"github.com/sunder-opt/sunder/internal/lp/backend"
 	"github.com/sunder-opt/sunder/internal/program"
@@ -121,16 +122,11 @@ func (o *Oracle) answer(ctx context.Context, point *oracle.Point, answer *oracle
 			return err
 		}
 		o.record(answer, k, number, &q, r)
-		if math.IsInf(r.value.Cost, 1) && point.Query == oracle.Exact && !point.Ray && wantsCuts(point) {
+		if math.IsInf(r.value.Cost, 1) && point.Query == oracle.Exact && !point.Ray && group.WantsCuts(point) {
 			break // the point is lost, and each further block would cost a search
 		}
 	}
 	return nil
-}
-
-// wantsCuts tells a point of the master from one that asks for a list of the scenarios at fault.
-func wantsCuts(point *oracle.Point) bool {
-	return point.T == nil || slices.ContainsFunc(point.T, func(t float64) bool { return !math.IsInf(t, 1) })
 }
 
 func (o *Oracle) read(point *oracle.Point) (question, error) {
